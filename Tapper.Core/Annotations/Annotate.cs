@@ -1,0 +1,117 @@
+using System.Runtime.CompilerServices;
+
+namespace Tapping;
+
+/// <summary>Makes the deltas that tracing calls apply to a span. Values are captured at the call.</summary>
+public static class Annotate
+{
+    /// <summary>The event <c>cs</c>: the client sent its request. It makes a local span a client span.</summary>
+    public static Delta ClientSend(ServiceEndpoint? endpoint = null) => Event(EventNames.ClientSend, endpoint);
+
+    /// <summary>The event <c>cr</c>: the client has its answer.</summary>
+    public static Delta ClientReceive(ServiceEndpoint? endpoint = null) => Event(EventNames.ClientReceive, endpoint);
+
+    /// <summary>The event <c>sr</c>: the server has the request. It makes a local span a server span.</summary>
+    public static Delta ServerReceive(ServiceEndpoint? endpoint = null) => Event(EventNames.ServerReceive, endpoint);
+
+    /// <summary>The event <c>ss</c>: the server sent its answer.</summary>
+    public static Delta ServerSend(ServiceEndpoint? endpoint = null) => Event(EventNames.ServerSend, endpoint);
+
+    /// <summary>The event <c>ws</c>: bytes went out on the wire.</summary>
+    public static Delta WireSend(ServiceEndpoint? endpoint = null) => Event(EventNames.WireSend, endpoint);
+
+    /// <summary>The event <c>wr</c>: bytes came in from the wire.</summary>
+    public static Delta WireReceive(ServiceEndpoint? endpoint = null) => Event(EventNames.WireReceive, endpoint);
+
+    /// <summary>An event at the time of the call that applies it. Its attributes are tags made by this class.</summary>
+    public static Delta Event(string? value, ServiceEndpoint? endpoint = null, ReadOnlySpan<Delta> attributes = default) =>
+        new(endpoint is null && attributes.IsEmpty ? SpanChange.Event.Plain : new SpanChange.Event(endpoint, attributes), new TagValue(value));
+
+    /// <summary>Renames the span.</summary>
+    public static Delta Name(string? name) => new(SpanChange.Rename, new TagValue(name));
+
+    /// <summary>Lets the trace's spans go on after its root finishes, as <c>Finish(async: true)</c> does.</summary>
+    public static Delta Async() => new(SpanChange.Async);
+
+    /// <summary>Marks the span as failed and adds the event <c>error</c>.</summary>
+    public static Delta Error() => new(SpanChange.Error);
+
+    /// <summary>Marks the span as failed, with a message in the tag <c>error</c>.</summary>
+    public static Delta ErrorMessage(string? message) => Tag(TagKeys.Error, message);
+
+    /// <summary>Marks the span as failed, and records the exception's type, message and stack trace.</summary>
+    public static Delta Exception(Exception? exception) => exception is null ? Error() : new(new SpanChange.Thrown(exception));
+
+    /// <summary>Says how the work turned out; the last word counts. Only an error has a message.</summary>
+    public static Delta Status(SpanStatus status, string? message = null) => status == SpanStatus.Error
+        ? ErrorMessage(message)
+        : new(SpanChange.Status, new TagValue((long)(status == SpanStatus.Ok ? status : SpanStatus.Unset)));
+
+    /// <summary><c>ca</c>: where the call came from.</summary>
+    public static Delta ClientAddress(ServiceEndpoint? client) => Address(SpanKind.Client, client);
+
+    /// <summary><c>sa</c>: where the call went.</summary>
+    public static Delta ServerAddress(ServiceEndpoint? server) => Address(SpanKind.Server, server);
+
+    /// <summary>The tag <c>http.host</c>.</summary>
+    public static Delta HttpHost(string? host) => Tag(TagKeys.HttpHost, host);
+
+    /// <summary>The tag <c>http.method</c>.</summary>
+    public static Delta HttpMethod(string? method) => Tag(TagKeys.HttpMethod, method);
+
+    /// <summary>The tag <c>http.path</c>.</summary>
+    public static Delta HttpPath(string? path) => Tag(TagKeys.HttpPath, path);
+
+    /// <summary>The tag <c>http.url</c>.</summary>
+    public static Delta HttpUrl(string? url) => Tag(TagKeys.HttpUrl, url);
+
+    /// <summary>The tag <c>http.status_code</c>.</summary>
+    public static Delta HttpStatusCode(int statusCode) => Tag(TagKeys.HttpStatusCode, statusCode);
+
+    /// <summary>The tag <c>http.request.size</c>, in bytes.</summary>
+    public static Delta HttpRequestSize(long bytes) => Tag(TagKeys.HttpRequestSize, bytes);
+
+    /// <summary>The tag <c>http.response.size</c>, in bytes.</summary>
+    public static Delta HttpResponseSize(long bytes) => Tag(TagKeys.HttpResponseSize, bytes);
+
+    /// <summary>The tag <c>sql.query</c>.</summary>
+    public static Delta SqlQuery(string? query) => Tag(TagKeys.SqlQuery, query);
+
+    /// <summary>Points to a related span. A context without ids adds nothing.</summary>
+    public static Delta Link(TraceContext context, ReadOnlySpan<Delta> attributes = default) =>
+        context.TraceId.IsEmpty || context.SpanId.IsEmpty ? default : new(new SpanChange.Link(context, attributes));
+
+    /// <summary>A text tag; null counts as empty.</summary>
+    [OverloadResolutionPriority(1)] // So that a literal null compiles.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Delta Tag(string key, string? value, ServiceEndpoint? endpoint = null) => Tag(key, new TagValue(value), endpoint);
+
+    /// <summary>A true-or-false tag.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Delta Tag(string key, bool value, ServiceEndpoint? endpoint = null) => Tag(key, new TagValue(value), endpoint);
+
+    /// <summary>A whole-number tag.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Delta Tag(string key, int value, ServiceEndpoint? endpoint = null) => Tag(key, new TagValue(value), endpoint);
+
+    /// <summary>A whole-number tag.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Delta Tag(string key, long value, ServiceEndpoint? endpoint = null) => Tag(key, new TagValue(value), endpoint);
+
+    /// <summary>A floating-point tag.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Delta Tag(string key, double value, ServiceEndpoint? endpoint = null) => Tag(key, new TagValue(value), endpoint);
+
+    /// <summary>A tag with a copy of these bytes.</summary>
+    public static Delta Tag(string key, ReadOnlySpan<byte> value, ServiceEndpoint? endpoint = null) => Tag(key, new TagValue(value), endpoint);
+
+    /// <summary>A tag of any other type. Integers, floats and bytes keep their type; the rest becomes culture-neutral text.</summary>
+    public static Delta Tag<T>(string key, T value, ServiceEndpoint? endpoint = null) => Tag(key, TagValue.Capture(value), endpoint);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Delta Tag(string? key, TagValue value, ServiceEndpoint? endpoint) =>
+        endpoint is null ? new(key, value) : new(new SpanChange.PlacedTag(key ?? "", endpoint), value);
+
+    private static Delta Address(SpanKind side, ServiceEndpoint? endpoint) =>
+        endpoint is null ? default : new(new SpanChange.Address(side, endpoint));
+}

@@ -1,0 +1,94 @@
+namespace Tapping;
+
+/// <summary>What a delta other than a plain tag does. It runs in the trace's actor.</summary>
+internal abstract class SpanChange
+{
+    public static readonly SpanChange Rename = new RenameChange();
+    public static readonly SpanChange Async = new AsyncChange();
+    public static readonly SpanChange Error = new ErrorChange();
+    public static readonly SpanChange Status = new StatusChange();
+
+    public abstract void Apply(SpanEditor span, in TagValue value);
+
+    /// <summary>Keeps the tags among deltas that were given as an event's or a link's attributes.</summary>
+    protected static SpanTag[] Attributes(ReadOnlySpan<Delta> deltas)
+    {
+        if (deltas.IsEmpty)
+            return [];
+        var tags = new List<SpanTag>(deltas.Length);
+        foreach (Delta delta in deltas)
+        {
+            if ((delta.Subject as string ?? (delta.Subject as PlacedTag)?.Key) is { } key)
+                tags.Add(new SpanTag(key, delta.Value));
+        }
+        return [.. tags];
+    }
+
+    /// <summary>An event, whose text is the delta's value.</summary>
+    internal sealed class Event(ServiceEndpoint? endpoint, ReadOnlySpan<Delta> attributes) : SpanChange
+    {
+        public static readonly Event Plain = new(null, []);
+
+        private readonly SpanTag[] _attributes = Attributes(attributes);
+
+        public override void Apply(SpanEditor span, in TagValue value) => span.AddEvent(value.ToString(), endpoint, _attributes);
+    }
+
+    internal sealed class Link(TraceContext context, ReadOnlySpan<Delta> attributes) : SpanChange
+    {
+        private readonly SpanTag[] _attributes = Attributes(attributes);
+
+        public override void Apply(SpanEditor span, in TagValue value) => span.AddLink(context, _attributes);
+    }
+
+    internal sealed class PlacedTag(string key, ServiceEndpoint endpoint) : SpanChange
+    {
+        public string Key => key;
+
+        public override void Apply(SpanEditor span, in TagValue value) => span.SetTag(key, value, endpoint);
+    }
+
+    internal sealed class Address(SpanKind side, ServiceEndpoint endpoint) : SpanChange
+    {
+        public override void Apply(SpanEditor span, in TagValue value) => span.SetAddress(side, endpoint);
+    }
+
+    internal sealed class Thrown(Exception exception) : SpanChange
+    {
+        private readonly string _type = exception.GetType().FullName ?? exception.GetType().Name;
+        private readonly string _message = SafeText.MessageOf(exception);
+        private readonly string _stack = SafeText.Of(exception);
+
+        public override void Apply(SpanEditor span, in TagValue value)
+        {
+            span.Fail(_message.Length > 0 ? _message : _type);
+            span.SetTag(TagKeys.ExceptionType, new TagValue(_type));
+            span.SetTag(TagKeys.ExceptionMessage, new TagValue(_message));
+            span.SetTag(TagKeys.ExceptionStack, new TagValue(_stack));
+        }
+    }
+
+    private sealed class RenameChange : SpanChange
+    {
+        public override void Apply(SpanEditor span, in TagValue value) => span.Rename(value.ToString());
+    }
+
+    private sealed class AsyncChange : SpanChange
+    {
+        public override void Apply(SpanEditor span, in TagValue value) => span.MarkTraceAsync();
+    }
+
+    private sealed class ErrorChange : SpanChange
+    {
+        public override void Apply(SpanEditor span, in TagValue value)
+        {
+            span.AddEvent(EventNames.Error, null, []);
+            span.Fail(null);
+        }
+    }
+
+    private sealed class StatusChange : SpanChange
+    {
+        public override void Apply(SpanEditor span, in TagValue value) => span.ClearFailure((SpanStatus)value.Whole);
+    }
+}

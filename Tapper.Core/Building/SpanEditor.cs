@@ -1,0 +1,191 @@
+using System.Runtime.CompilerServices;
+
+namespace Tapping;
+
+/// <summary>Applies deltas to one span at a time, within the limits.</summary>
+internal sealed class SpanEditor(LimitOptions limits, TracerCounters counters)
+{
+    private const string FailedWithoutMessage = "true";
+
+    private readonly int _maxLength = limits.ValueLength;
+    private readonly int _maxAnnotations = limits.AnnotationsPerSpan;
+    private FinishedSpan _span = null!;
+    private long _time;
+
+    /// <summary>When the trace was first called async; 0 if it was not.</summary>
+    public long AsyncSince { get; set; }
+
+    private SpanDetails Details => _span.Details ??= new SpanDetails();
+
+    public void Open(FinishedSpan span, long time) => (_span, _time) = (span, time);
+
+    public void Release() => (_span, AsyncSince) = (null!, 0);
+
+    public void Apply(ReadOnlySpan<Delta> deltas)
+    {
+        if (deltas.IsEmpty)
+            return;
+        if (deltas[0].Subject is string)
+            _span.ReserveTags(Math.Min(deltas.Length, _maxAnnotations));
+        foreach (ref readonly Delta delta in deltas)
+        {
+            if (delta.Subject is string key)
+                SetTag(key, delta.Value);
+            else
+                Unsafe.As<SpanChange?>(delta.Subject)?.Apply(this, delta.Value);
+        }
+    }
+
+    public void Rename(string name) => _span.Name = Bounded(name);
+
+    public void MarkTraceAsync() => AsyncSince = AsyncSince == 0 ? _time : AsyncSince;
+
+    public void SetTag(string key, TagValue value, ServiceEndpoint? endpoint = null)
+    {
+        if (endpoint?.Service == _span.Endpoint.Service)
+            endpoint = null;
+        if (key == TagKeys.Error && endpoint is null)
+            SetErrorTag(value);
+        else
+            Put(new SpanTag(Bounded(key), Bounded(value), Bounded(endpoint)), evenIfFull: false);
+    }
+
+    public void Fail(string? message)
+    {
+        if (_span.Status == SpanStatus.Error && string.IsNullOrEmpty(message))
+            return;
+        _span.Status = SpanStatus.Error;
+        Mark(TagKeys.Error, new TagValue(string.IsNullOrEmpty(message) ? FailedWithoutMessage : Bounded(message)));
+    }
+
+    public void ClearFailure(SpanStatus status)
+    {
+        _span.Status = status;
+        if (IndexOf(TagKeys.Error, null) is >= 0 and int index)
+            _span.RemoveTagAt(index);
+    }
+
+    public void AddEvent(string value, ServiceEndpoint? endpoint, SpanTag[] attributes)
+    {
+        if (_span.Kind == SpanKind.Local)
+            _span.Kind = EventNames.SideOf(value);
+        if (HasRoom())
+            (Details.Events ??= []).Add(new SpanEvent(Bounded(value), _time, Bounded(endpoint), Bounded(attributes)));
+    }
+
+    public void AddLink(in TraceContext context, SpanTag[] attributes)
+    {
+        if (HasRoom())
+            (Details.Links ??= []).Add(new SpanLink(context, Bounded(attributes)));
+    }
+
+    public void SetAddress(SpanKind side, ServiceEndpoint endpoint)
+    {
+        if (side == SpanKind.Client)
+            Details.ClientAddress = Bounded(endpoint);
+        else
+            Details.ServerAddress = Bounded(endpoint);
+    }
+
+    public void SetRemote(ServiceEndpoint remote) => _span.Remote = Bounded(remote);
+
+    /// <summary>Adds one of Tapper's own events, which no limit keeps out.</summary>
+    public void Mark(string value, long time) => (Details.Events ??= []).Add(new SpanEvent(value, time));
+
+    /// <summary>Sets one of Tapper's own tags, which no limit keeps out.</summary>
+    public void Mark(string key, TagValue value) => Put(new SpanTag(key, value), evenIfFull: true);
+
+    /// <summary>Settles what depends on the span's final kind, and shows what the limits took.</summary>
+    public void Seal()
+    {
+        if (_span.Details is not { } details)
+            return;
+        bool remoteIsClient = _span.Kind == SpanKind.Server || (_span.Kind == SpanKind.Local && (details.ServerAddress ?? _span.Remote) is null);
+        _span.Remote = (remoteIsClient ? details.ClientAddress : details.ServerAddress) ?? _span.Remote;
+        // A span has one remote side, so the other address is kept as a tag.
+        if ((remoteIsClient ? details.ServerAddress : details.ClientAddress) is { } own)
+            Mark(remoteIsClient ? TagKeys.ServerAddress : TagKeys.ClientAddress, new TagValue(own.ToString()));
+        if (details.DroppedAnnotations > 0)
+            Mark(TagKeys.DroppedAnnotations, new TagValue(details.DroppedAnnotations));
+        if (details.TruncatedValues > 0)
+            Mark(TagKeys.TruncatedValues, new TagValue(details.TruncatedValues));
+    }
+
+    // Zipkin reads any "error" tag as a failure, so error=false must not leave as one.
+    private void SetErrorTag(TagValue value)
+    {
+        if (value.Type == TagType.Flag && !value.Flag)
+            ClearFailure(SpanStatus.Unset);
+        else
+            Fail(value.ToString());
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Put(in SpanTag tag, bool evenIfFull)
+    {
+        int index = IndexOf(tag.Key, tag.Endpoint);
+        if (index >= 0)
+            _span.TagSpan[index] = tag;
+        else if (evenIfFull || HasRoom())
+            _span.AppendTag(tag);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int IndexOf(string key, ServiceEndpoint? endpoint)
+    {
+        Span<SpanTag> tags = _span.TagSpan;
+        for (int i = 0; i < tags.Length; i++)
+        {
+            if (tags[i].Key == key && tags[i].Endpoint?.Service == endpoint?.Service)
+                return i;
+        }
+        return -1;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool HasRoom()
+    {
+        int others = _span.Details is { } details ? (details.Events?.Count ?? 0) + (details.Links?.Count ?? 0) : 0;
+        if (_span.TagCount + others < _maxAnnotations)
+            return true;
+        CountDropped(1);
+        return false;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private string Bounded(string text) => text.Length <= _maxLength ? text : Truncate(new TagValue(text)).ToString();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private TagValue Bounded(TagValue value) => value.Length <= _maxLength ? value : Truncate(value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ServiceEndpoint? Bounded(ServiceEndpoint? endpoint) => endpoint is null || endpoint.Service.Length <= _maxLength
+        ? endpoint
+        : new ServiceEndpoint(Bounded(endpoint.Service), endpoint.Ip, endpoint.Port);
+
+    // Always a copy: a delta can be applied to many spans.
+    private SpanTag[] Bounded(SpanTag[] attributes)
+    {
+        if (attributes.Length == 0)
+            return attributes;
+        if (attributes.Length > _maxAnnotations)
+            CountDropped(attributes.Length - _maxAnnotations);
+        var byKey = new OrderedDictionary<string, TagValue>();
+        foreach (SpanTag tag in attributes.Take(_maxAnnotations))
+            byKey[Bounded(tag.Key)] = Bounded(tag.Value);
+        return [.. byKey.Select(pair => new SpanTag(pair.Key, pair.Value))];
+    }
+
+    private void CountDropped(int annotations)
+    {
+        Details.DroppedAnnotations += annotations;
+        counters.AddOverLimitAnnotations(annotations);
+    }
+
+    private TagValue Truncate(TagValue value)
+    {
+        Details.TruncatedValues++;
+        counters.AddTruncatedValue();
+        return value.Text is { } text ? new TagValue(SafeText.Cut(text, _maxLength)) : new TagValue(value.Bytes[.._maxLength]);
+    }
+}

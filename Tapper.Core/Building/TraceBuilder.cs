@@ -1,0 +1,182 @@
+namespace Tapping;
+
+/// <summary>Takes what a trace's builder has finished.</summary>
+internal interface ITraceOutlet
+{
+    void Report(RecordedTrace source, FinishedTrace trace);
+}
+
+/// <summary>A trace's state machine: it turns the recorded calls into spans. One trace at a time, on one thread.</summary>
+internal sealed class TraceBuilder(LimitOptions limits, TracerCounters counters, ITraceOutlet outlet)
+{
+    private readonly HeldSpans _spans = new();
+    private readonly SpanEditor _editor = new(limits, counters);
+    private RecordedTrace _trace = null!;
+    private int _finishedChildren;
+    private long _lastChildEnd;
+    private long _lastCall;
+    private long _lastChunk;
+
+    public void Begin(RecordedTrace trace)
+    {
+        _trace = trace;
+        _finishedChildren = 0;
+        _lastChildEnd = _lastCall = _lastChunk = 0;
+    }
+
+    /// <summary>Applies the calls in order. True if they ended the trace, which has then been reported.</summary>
+    public bool Apply(Inbox inbox)
+    {
+        ReadOnlySpan<Delta> pending = inbox.Deltas;
+        foreach (ref readonly Call call in inbox.Calls)
+        {
+            ReadOnlySpan<Delta> deltas = pending[..call.DeltaCount];
+            pending = pending[call.DeltaCount..];
+            long time = call.HasOwnTime ? call.Time : _trace.Clock.ToUnixTicks(call.Time);
+            switch (call.Type)
+            {
+                case CallType.Start:
+                    Start(call, time);
+                    _editor.Apply(deltas);
+                    break;
+                case CallType.Update or CallType.Finish:
+                    Change(call, time, deltas);
+                    break;
+                default:
+                    End(call.Type, time);
+                    return true;
+            }
+            _lastCall = Math.Max(_lastCall, time);
+        }
+        return false;
+    }
+
+    /// <summary>Sends on the finished children of a trace that has held some for a whole TTL.</summary>
+    public void ReleaseOldChildren(long now)
+    {
+        _lastChunk = _lastChunk == 0 ? _trace.StartedAt : _lastChunk;
+        if (now - _lastChunk < _trace.Ttl)
+            return;
+        _lastChunk = now;
+        if (_finishedChildren > 0)
+            ReportChunk();
+    }
+
+    /// <summary>Forgets the trace, whatever state it is in.</summary>
+    public void Reset()
+    {
+        if (_spans.Count > 0)
+            _spans.TakeAll();
+        _editor.Release();
+        _trace = null!;
+    }
+
+    private void Start(in Call call, long time)
+    {
+        bool isRoot = _spans.Count == 0;
+        var span = new FinishedSpan(_trace.TraceId, call.SpanId, call.ParentId, _trace.Endpoint, time)
+        {
+            Kind = call.Kind <= SpanKind.Consumer ? call.Kind : SpanKind.Local,
+            Shared = isRoot && _trace.SharesRootSpan,
+        };
+        _spans.Add(span);
+        _editor.Open(span, time);
+        if (call.Subject is SpanOpening opening)
+        {
+            _editor.Rename(opening.Name);
+            if (opening.Remote is { } remote)
+                _editor.SetRemote(remote);
+            if (!string.IsNullOrEmpty(opening.Local))
+                _editor.SetTag(TagKeys.LocalComponent, new TagValue(opening.Local));
+        }
+        else
+        {
+            _editor.Rename(call.Subject as string ?? "");
+        }
+    }
+
+    private void Change(in Call call, long time, ReadOnlySpan<Delta> deltas)
+    {
+        FinishedSpan? span = _spans.Find(call.SpanId);
+        if (span is null || (call.Type == CallType.Finish && !span.IsOpen))
+        {
+            counters.AddDroppedAnnotations(deltas.Length);
+            _editor.Open(_spans.Root, time);
+            if (Inbox.HasAsync(deltas))
+                _editor.MarkTraceAsync();
+            return;
+        }
+        _editor.Open(span, time);
+        _editor.Apply(deltas);
+        if (call.Type != CallType.Finish)
+            return;
+        SetEnd(span, time, SpanEnding.Finished);
+        if (span == _spans.Root)
+            return;
+        _lastChildEnd = Math.Max(_lastChildEnd, span.EndTime);
+        // Waiting for a share of what is held keeps the scans linear when thousands of spans stay open.
+        if (++_finishedChildren >= _trace.Recorder.ChunkSpans && _finishedChildren >= _spans.Count / 8)
+            ReportChunk();
+    }
+
+    private void End(CallType cause, long time)
+    {
+        FinishedSpan root = _spans.Root;
+        if (_editor.AsyncSince != 0)
+            EndAsyncRoot(root, cause);
+        bool timedOut = cause == CallType.Expire;
+        foreach (FinishedSpan span in _spans.All)
+        {
+            if (!span.IsOpen)
+                continue;
+            SetEnd(span, time, timedOut ? SpanEnding.Timeout : SpanEnding.Unfinished);
+            _editor.Open(span, time);
+            _editor.Mark(timedOut ? EventNames.Timeout : EventNames.Unfinished, span.EndTime);
+        }
+        if (_trace.DroppedSpans > 0)
+        {
+            _editor.Open(root, time);
+            _editor.Mark(TagKeys.DroppedSpans, new TagValue(_trace.DroppedSpans));
+        }
+        Report(_spans.TakeAll(), hasRoot: true);
+    }
+
+    private void EndAsyncRoot(FinishedSpan root, CallType cause)
+    {
+        _editor.Open(root, _editor.AsyncSince);
+        _editor.Mark(EventNames.Async, _editor.AsyncSince);
+        if (root.IsOpen && cause == CallType.Expire && _finishedChildren == _spans.Count - 1)
+            SetEnd(root, _lastCall, SpanEnding.Finished);
+        if (root.IsOpen || _lastChildEnd <= root.EndTime)
+            return;
+        // The root grows to cover its children, while cr or ss stays at the moment of the answer.
+        if (EventNames.Closing(root.Kind) is { } closing && !root.HasEvent(closing))
+            _editor.Mark(closing, root.EndTime);
+        root.EndTime = _lastChildEnd;
+    }
+
+    private void ReportChunk()
+    {
+        _finishedChildren = 0;
+        Report(_spans.TakeFinishedChildren(), hasRoot: false);
+    }
+
+    private void Report(FinishedSpan[] spans, bool hasRoot)
+    {
+        foreach (FinishedSpan span in spans)
+        {
+            if (span.Details is null)
+                continue;
+            _editor.Open(span, span.EndTime);
+            _editor.Seal();
+        }
+        outlet.Report(_trace, new FinishedTrace(spans, hasRoot, _trace.Debug));
+        _trace.Release(spans.Length);
+    }
+
+    private static void SetEnd(FinishedSpan span, long time, SpanEnding ending)
+    {
+        span.EndTime = Math.Max(time, span.StartTime + UnixTicks.PerMicrosecond);
+        span.Ending = ending;
+    }
+}

@@ -1,0 +1,24 @@
+namespace Tapping;
+
+/// <summary>One entry of an async flow's stack of ids.</summary>
+internal sealed class AmbientFrame
+{
+    public AmbientFrame(TapperId id, AmbientFrame? below, bool isScope)
+    {
+        (Id, Below, Depth) = (id, below, (below?.Depth ?? 0) + 1);
+        Scope = isScope ? this : null;
+    }
+
+    public TapperId Id { get; }
+
+    public AmbientFrame? Below { get; }
+
+    public int Depth { get; }
+
+    /// <summary>The frame that a scope entered with, of which this may be a copy; null if no scope will remove it.</summary>
+    public AmbientFrame? Scope { get; private init; }
+
+    public bool HasEnded { get; set; }
+
+    public AmbientFrame With(TapperId id, AmbientFrame? below) => new(id, below, isScope: false) { Scope = Scope };
+}

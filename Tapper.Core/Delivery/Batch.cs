@@ -1,0 +1,38 @@
+namespace Tapping;
+
+/// <summary>Makes the batches for one receiver of items, each of which holds one or more counted entries.</summary>
+internal interface IDestination<TItem> : IDisposable
+{
+    TimeSpan DefaultFlushInterval { get; }
+
+    int CountOf(TItem item);
+
+    Batch<TItem> NewBatch();
+}
+
+/// <summary>Entries that are sent, retried and counted together.</summary>
+internal abstract class Batch<TItem>
+{
+    public int Count { get; protected set; }
+
+    public long Bytes { get; protected set; }
+
+    public int FailedAttempts { get; set; }
+
+    /// <summary>
+    /// Takes an item's entries from an index on while they fit, and says how many. An empty batch takes at least one.
+    /// If it throws, the batch is as it was.
+    /// </summary>
+    public abstract int Add(TItem item, int from, int maxCount, int maxBytes);
+
+    /// <summary>Runs off the engine's thread. It may throw only if cancelled or if the user's code does.</summary>
+    public abstract Task<SendResult> SendAsync(CancellationToken cancellationToken);
+
+    /// <summary>Moves the later half into a new batch; null if this one cannot be divided.</summary>
+    public virtual Batch<TItem>? Split() => null;
+
+    /// <summary>Gives back pooled memory, once no send is using it.</summary>
+    public virtual void Release()
+    {
+    }
+}

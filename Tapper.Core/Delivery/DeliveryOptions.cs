@@ -1,0 +1,47 @@
+namespace Tapping;
+
+/// <summary>What happens to a span that finds its reporter's queue full.</summary>
+public enum WhenFull
+{
+    /// <summary>It is dropped and counted.</summary>
+    Drop,
+
+    /// <summary>The caller waits for room, up to <see cref="DeliveryOptions.MaxWait"/>.</summary>
+    Wait,
+}
+
+/// <summary>How one reporter batches, queues and retries.</summary>
+public class DeliveryOptions
+{
+    /// <summary>Spans that make a batch full. Default 4,096.</summary>
+    public int BatchSize { get; set; } = 4_096;
+
+    /// <summary>Encoded bytes that make a batch full. Default 1,000,000.</summary>
+    public int BatchBytes { get; set; } = 1_000_000;
+
+    /// <summary>How long a batch that is not full waits. Default 1 second over HTTP, and none within the process.</summary>
+    public TimeSpan? FlushInterval { get; set; }
+
+    /// <summary>Bytes that may wait to be sent. Default 32 MiB.</summary>
+    public long QueueBytes { get; set; } = 32 << 20;
+
+    /// <summary>What happens when that many are waiting. Default <see cref="WhenFull.Drop"/>.</summary>
+    public WhenFull WhenFull { get; set; }
+
+    /// <summary>The longest that one tracing call waits for room. Default 1 second.</summary>
+    public TimeSpan MaxWait { get; set; } = TimeSpan.FromSeconds(1);
+
+    /// <summary>The longest that one attempt to send may take. Default 10 seconds.</summary>
+    public TimeSpan Timeout { get; set; } = TimeSpan.FromSeconds(10);
+
+    /// <summary>The wait before the first retry, which then doubles. Default 100 ms.</summary>
+    public TimeSpan MinBackoff { get; set; } = TimeSpan.FromMilliseconds(100);
+
+    /// <summary>The longest wait between retries. Default 10 seconds.</summary>
+    public TimeSpan MaxBackoff { get; set; } = TimeSpan.FromSeconds(10);
+
+    /// <summary>Failed attempts after which a flush gives up, and a batch that may be the cause is dropped. Default 5.</summary>
+    public int MaxAttempts { get; set; } = 5;
+
+    internal DeliveryOptions Copy() => (DeliveryOptions)MemberwiseClone();
+}

@@ -1,0 +1,180 @@
+namespace Tapping;
+
+/// <summary>
+/// One reporter's batching, bound and retries, with one batch in flight. It does no I/O and keeps no timer:
+/// its owner sends what <see cref="TakeDue"/> gives, and calls again at <see cref="NextDue"/>.
+/// </summary>
+internal sealed class DeliveryQueue<TItem>(
+    IDestination<TItem> destination, DeliveryOptions options, QueueLedger ledger, Warnings warnings, TimeProvider time, Random random)
+{
+    private readonly LinkedList<Batch<TItem>> _sealed = [];
+    private readonly Backoff _backoff = new(options, time, random);
+    private readonly FlushWaiters _flushes = new(ledger, options.MaxAttempts);
+    private readonly long _interval = time.ToTimestampUnits(options.FlushInterval ?? destination.DefaultFlushInterval);
+    private readonly string _name = $"The reporter '{ledger.Name}'";
+    private Batch<TItem>? _open;
+    private long _openDue;
+    private long _entries;
+    private bool _isSending;
+    private bool _isStopped;
+
+    public bool IsIdle => _entries == 0;
+
+    /// <summary>When <see cref="TakeDue"/> will next have a batch, unless something happens first.</summary>
+    public long? NextDue => _isSending ? null
+        : _sealed.Count > 0 ? _backoff.NotBefore
+        : _open is not null ? Math.Max(_openDue, _backoff.NotBefore)
+        : null;
+
+    public void Add(TItem item, bool waitedForRoom)
+    {
+        int total = destination.CountOf(item), done = 0;
+        bool mayOverfill = waitedForRoom && options.WhenFull == WhenFull.Wait;
+        try
+        {
+            while (done < total && !_isStopped)
+            {
+                // An item that has begun gets another batch's worth of room, so that small ones are never cut in two.
+                if (!mayOverfill && ledger.Bytes >= options.QueueBytes + (done == 0 ? 0 : options.BatchBytes))
+                {
+                    ledger.Refuse(total - done, DropReason.QueueFull);
+                    warnings.Raise(_name, FullMessage);
+                    return;
+                }
+                done += AddToOpenBatch(item, done, total);
+            }
+            if (done < total)
+                ledger.Refuse(total - done, DropReason.Shutdown);
+        }
+        catch (Exception fault)
+        {
+            ledger.Refuse(total - done, DropReason.Fault);
+            Warn("fault", $"could not encode data and dropped it: {SafeText.Describe(fault)}. Please report this as a bug.");
+        }
+    }
+
+    public Batch<TItem>? TakeDue()
+    {
+        if (NextDue is not { } due || (due != long.MinValue && time.GetTimestamp() < due))
+            return null;
+        if (_sealed.Count == 0)
+            Seal();
+        _isSending = _sealed.Count > 0;
+        return _sealed.First?.Value;
+    }
+
+    public void Complete(SendResult result)
+    {
+        if (_isStopped)
+            return;
+        _isSending = false;
+        Batch<TItem> batch = _sealed.First!.Value;
+        string error = result.Error ?? "";
+        switch (result.Outcome)
+        {
+            case SendOutcome.Accepted:
+                ledger.NoteSuccess();
+                _backoff.Reset();
+                Remove(batch, lost: 0, DropReason.Rejected);
+                break;
+            case SendOutcome.TooLarge when batch.Split() is { } laterHalf:
+                _sealed.AddAfter(_sealed.First, laterHalf);
+                break;
+            case SendOutcome.TooLarge:
+                Drop(batch, DropReason.TooLarge, error, "Lower tapper.limits.value-length, or raise the receiver's limit.");
+                break;
+            case SendOutcome.Rejected:
+                Drop(batch, DropReason.Rejected, error, "Check its url, type and headers.");
+                break;
+            case SendOutcome.Crashed:
+                Drop(batch, DropReason.SendFailed, error, "Fix it, or throw RetryLaterException to keep a batch.");
+                break;
+            default:
+                Retry(batch, result, error);
+                break;
+        }
+    }
+
+    /// <summary>Sends at once what is queued, and tells whether all of it, and all since the last flush, was accepted.</summary>
+    public void Flush(TaskCompletionSource<bool> done)
+    {
+        Seal();
+        if (!_flushes.Any)
+            _backoff.Reset();
+        _flushes.Add(done, _entries);
+    }
+
+    /// <summary>Counts all that is left as dropped. The batch in flight keeps its memory.</summary>
+    public void Stop()
+    {
+        Seal();
+        if (_entries > 0)
+            Warn("stop", $"stopped with {_entries} undelivered. Check that its destination is up, or raise tapper.shutdown-timeout.");
+        foreach (Batch<TItem> batch in _sealed)
+            ledger.Dequeue(0, batch.Count, DropReason.Shutdown, batch.Bytes);
+        _sealed.Clear();
+        (_entries, _isStopped) = (0, true);
+        _flushes.FailAll();
+    }
+
+    private string FullMessage => field ??=
+        $"{_name} has a full queue and is dropping data. Check that its destination is up, sample less, or raise its queue-bytes.";
+
+    private int AddToOpenBatch(TItem item, int from, int total)
+    {
+        if (_open is null)
+            (_open, _openDue) = (destination.NewBatch(), time.GetTimestamp() + _interval);
+        long before = _open.Bytes;
+        int taken = _open.Add(item, from, options.BatchSize, options.BatchBytes);
+        _entries += taken;
+        ledger.Enqueue(taken, _open.Bytes - before);
+        // Half a queue leaves early, so that a small queue does not fill while its batch waits for the interval.
+        if (from + taken < total || _open.Count >= options.BatchSize || _open.Bytes >= Math.Min(options.BatchBytes, options.QueueBytes / 2))
+            Seal();
+        return taken;
+    }
+
+    private void Seal()
+    {
+        if (_open is { Count: > 0 })
+            _sealed.AddLast(_open);
+        else
+            _open?.Release();
+        _open = null;
+    }
+
+    private void Retry(Batch<TItem> batch, SendResult result, string error)
+    {
+        _backoff.Fail(result.RetryAfter);
+        // An outage never costs a batch while there is room, yet one that can never be sent must not block a full queue.
+        if (++batch.FailedAttempts >= options.MaxAttempts && (result.Outcome == SendOutcome.Failed || (ledger.IsFull && options.WhenFull == WhenFull.Drop)))
+        {
+            Drop(batch, DropReason.SendFailed, error, "Check its destination's health.");
+            return;
+        }
+        ledger.NoteFailure(error);
+        Warn("retry", $"could not send and will retry: {error}. Check that its destination is up and its url is right.");
+        _flushes.NoteFailedAttempt();
+    }
+
+    private void Drop(Batch<TItem> batch, DropReason reason, string error, string advice)
+    {
+        ledger.NoteFailure(error);
+        Warn("drop", $"dropped a batch of {batch.Count}: {error}. {advice}");
+        Remove(batch, batch.Count, reason);
+    }
+
+    private void Remove(Batch<TItem> batch, int lost, DropReason reason)
+    {
+        _sealed.RemoveFirst();
+        _entries -= batch.Count;
+        bool wasOwnedUpTo = _flushes.Any && !ledger.HasUnreportedLoss;
+        ledger.Dequeue(batch.Count - lost, lost, reason, batch.Bytes);
+        if (wasOwnedUpTo)
+            ledger.AcknowledgeLoss();
+        _flushes.Settle(batch.Count, lost > 0);
+        batch.Release();
+    }
+
+    private void Warn(string topic, string message) => warnings.Raise($"{_name} {topic}", $"{_name} {message}");
+}

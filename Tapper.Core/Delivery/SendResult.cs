@@ -1,0 +1,25 @@
+namespace Tapping;
+
+internal enum SendOutcome
+{
+    Accepted,
+
+    /// <summary>The destination is away or busy. The batch is not to blame, so it keeps its place.</summary>
+    Unavailable,
+
+    /// <summary>The destination failed in a way that the batch may have caused. It gets a few more attempts.</summary>
+    Failed,
+    TooLarge,
+
+    /// <summary>The destination will never take it.</summary>
+    Rejected,
+
+    /// <summary>The reporter threw.</summary>
+    Crashed,
+}
+
+/// <summary>How one attempt to send a batch ended.</summary>
+internal sealed record SendResult(SendOutcome Outcome, string? Error = null, TimeSpan? RetryAfter = null)
+{
+    public static readonly SendResult Accepted = new(SendOutcome.Accepted);
+}

@@ -1,0 +1,45 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Tapping;
+
+/// <summary>
+/// A xoshiro256** generator for each thread. <see cref="Random.Shared"/> is the same algorithm behind
+/// virtual calls and a range check, which are a large part of what an unsampled trace may cost.
+/// </summary>
+internal sealed class RandomIds
+{
+    [ThreadStatic]
+    private static RandomIds? s_current;
+
+    private ulong _a, _b, _c, _d;
+
+    private RandomIds()
+    {
+        Span<ulong> seed = stackalloc ulong[4];
+        Random.Shared.NextBytes(MemoryMarshal.AsBytes(seed));
+        (_a, _b, _c, _d) = (seed[0] | 1, seed[1], seed[2], seed[3]);
+    }
+
+    public static RandomIds Current
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => s_current ?? Seed();
+    }
+
+    public TraceId NextTraceId() => new(Next(), Next());
+
+    /// <summary>64 random bits, never zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong Next()
+    {
+        ulong a = _a, b = _b, c = _c ^ a, d = _d ^ b;
+        ulong result = BitOperations.RotateLeft(b * 5, 7) * 9;
+        (_a, _b, _c, _d) = (a ^ d, b ^ c, c ^ (b << 17), BitOperations.RotateLeft(d, 45));
+        return result == 0 ? 1 : result;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static RandomIds Seed() => s_current = new RandomIds();
+}

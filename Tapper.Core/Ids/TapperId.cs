@@ -1,0 +1,89 @@
+using System.Runtime.CompilerServices;
+
+namespace Tapping;
+
+/// <summary>
+/// Names one span of one trace. It is immutable, so pass it to any method, task or thread.
+/// The default value is <see cref="Ignore"/>.
+/// </summary>
+public readonly struct TapperId : IEquatable<TapperId>
+{
+    // The LocalTrace itself for its root and the root's children, so that they allocate nothing; else a Branch.
+    private readonly object? _origin;
+    private readonly ulong _spanId;
+
+    internal TapperId(LocalTrace trace, ulong spanId) => (_origin, _spanId) = (trace, spanId);
+
+    private TapperId(Branch branch, ulong spanId) => (_origin, _spanId) = (branch, spanId);
+
+    /// <summary>The id of no trace: every call that is given it does nothing.</summary>
+    public static TapperId Ignore => default;
+
+    /// <summary>True for <see cref="Ignore"/>.</summary>
+    public bool IsIgnored => _origin is null;
+
+    /// <summary>The trace that the span belongs to.</summary>
+    public TraceId TraceId => Trace?.TraceId ?? default;
+
+    /// <summary>The span's own id.</summary>
+    public SpanId SpanId => new(_spanId);
+
+    /// <summary>The parent span, in this process or the caller's; null for the first span of a trace.</summary>
+    public SpanId? ParentId => Trace is { } trace
+        ? SpanId.OrNull(_spanId == trace.RootSpanId ? trace.RootParentId : Parent._spanId)
+        : null;
+
+    /// <summary>Whether the trace is to be reported, which is also what other services are told.</summary>
+    public bool Sampled => Trace?.Sampled ?? false;
+
+    /// <summary>Whether the trace was forced past all sampling.</summary>
+    public bool Debug => Trace?.Debug ?? false;
+
+    /// <summary>What another process needs to continue the trace under this span.</summary>
+    public TraceContext Context => Trace is { } trace
+        ? new TraceContext { TraceId = trace.TraceId, SpanId = SpanId, ParentId = ParentId, Sampled = trace.Sampled, Debug = trace.Debug }
+        : default;
+
+    internal LocalTrace? Trace
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _origin is Branch branch ? branch.Trace : Unsafe.As<LocalTrace?>(_origin);
+    }
+
+    /// <summary>The id that this one was started from; a root is its own parent.</summary>
+    internal TapperId Parent
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _origin is Branch branch ? branch.Parent : Unsafe.As<LocalTrace?>(_origin)?.Root ?? default;
+    }
+
+    /// <summary>Whether both name the same span.</summary>
+    public static bool operator ==(TapperId left, TapperId right) => left.Equals(right);
+
+    /// <summary>Whether the two name different spans.</summary>
+    public static bool operator !=(TapperId left, TapperId right) => !left.Equals(right);
+
+    /// <inheritdoc/>
+    public bool Equals(TapperId other) => _spanId == other._spanId && ReferenceEquals(Trace, other.Trace);
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => obj is TapperId other && Equals(other);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => _spanId.GetHashCode();
+
+    /// <summary>The trace id and the span id, for people to read.</summary>
+    public override string ToString() => IsIgnored ? "ignore" : $"{TraceId}/{SpanId}";
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal TapperId Child(LocalTrace trace, ulong spanId) => ReferenceEquals(_origin, trace) && _spanId == trace.RootSpanId
+        ? new TapperId(trace, spanId)
+        : new TapperId(new Branch(trace, this), spanId);
+
+    private sealed class Branch(LocalTrace trace, TapperId parent)
+    {
+        public LocalTrace Trace { get; } = trace;
+
+        public TapperId Parent { get; } = parent;
+    }
+}

@@ -1,0 +1,37 @@
+namespace Tapping;
+
+/// <summary>
+/// What the ids of one process's part of a trace share. By itself it records nothing, which is all that an
+/// unsampled trace needs. Each trace has a new one, so an old id can never reach a later trace.
+/// </summary>
+internal class LocalTrace(Recorder recorder, in TraceHead head)
+{
+    public Recorder Recorder { get; } = recorder;
+
+    public TraceId TraceId { get; } = head.TraceId;
+
+    public ulong RootSpanId { get; } = head.SpanId;
+
+    public ulong RootParentId { get; } = head.ParentId;
+
+    public bool Sampled { get; } = head.Sampled;
+
+    public bool Debug { get; } = head.Debug;
+
+    public TapperId Root => new(this, RootSpanId);
+
+    /// <summary>The head of another part of the same trace, whose root is the given span.</summary>
+    public TraceHead HeadFor(ulong spanId, ulong parentId) =>
+        new() { TraceId = TraceId, SpanId = spanId, ParentId = parentId, Sampled = Sampled, Debug = Debug };
+}
+
+/// <summary>The ids and decisions that a local trace starts with.</summary>
+internal struct TraceHead
+{
+    public TraceId TraceId;
+    public ulong SpanId;
+    public ulong ParentId;
+    public bool Sampled;
+    public bool Debug;
+    public bool Shared;
+}

@@ -1,0 +1,243 @@
+using System.Runtime.CompilerServices;
+
+namespace Tapping;
+
+/// <summary>
+/// The callers' side of a trace that is being recorded: it stamps each call, puts it in the inbox, and decides
+/// when the trace is over. Deciding here, under the trace's lock, makes the result independent of when the actor runs.
+/// </summary>
+internal sealed class RecordedTrace : LocalTrace
+{
+    private SpinGate _gate;
+    private Inbox? _inbox;
+    private long _expiresAt;
+    private long _endOfLife = long.MaxValue;
+    private long _lateUntil = long.MaxValue;
+    private int _heldSpans = 1;
+    private bool _queued = true;
+    private bool _async;
+    private bool _closed;
+
+    public RecordedTrace(Recorder recorder, in TraceHead head, in TraceClock clock, long now, long ttl, ServiceEndpoint endpoint, IReporter? reporter)
+        : base(recorder, head)
+    {
+        (Clock, StartedAt, Ttl, Endpoint, Reporter, SharesRootSpan) = (clock, now, ttl, endpoint, reporter, head.Shared);
+        _expiresAt = now + ttl;
+    }
+
+    public TraceClock Clock { get; }
+
+    public long StartedAt { get; }
+
+    public long Ttl { get; }
+
+    public ServiceEndpoint Endpoint { get; }
+
+    /// <summary>The reporter for this trace alone, in place of the tracer's.</summary>
+    public IReporter? Reporter { get; }
+
+    public bool SharesRootSpan { get; }
+
+    public int DroppedSpans { get; private set; }
+
+    /// <summary>True once a caller has waited for room, so that full queues take the trace all the same.</summary>
+    public bool WaitedForRoom { get; private set; }
+
+    public SpanLedger Ledger => Reporter is null ? Recorder.ConfiguredLedger : Recorder.PerTraceLedger;
+
+    /// <summary>Calls and deltas that the actor has not collected yet.</summary>
+    public int Backlog => Volatile.Read(ref _inbox)?.Size ?? 0;
+
+    public byte LaneIndex { get; set; }
+
+    /// <summary>The engine's hold on the trace. Only the engine's thread uses it.</summary>
+    public object? Lease { get; set; }
+
+    /// <summary>Writes the root's start. No other thread can know the trace yet.</summary>
+    public void Open(Inbox inbox, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    {
+        _inbox = inbox;
+        ref Call call = ref inbox.Add(CallType.Start, RootSpanId, StartedAt, timestamp);
+        call.Subject = subject;
+        call.ParentId = RootParentId;
+        call.Kind = kind;
+        _async = inbox.Attach(ref call, deltas);
+    }
+
+    public TapperId StartSpan(TapperId parent, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    {
+        long now = Recorder.Time.GetTimestamp();
+        ulong spanId = RandomIds.Current.Next();
+        bool isOpen, fits = false;
+        _gate.Enter();
+        try
+        {
+            isOpen = Touch(now);
+            if (isOpen && (fits = _heldSpans < Recorder.Limits.SpansPerTrace))
+            {
+                _heldSpans++;
+                Ledger.CountStarted(LaneIndex);
+                ref Call call = ref _inbox!.Add(CallType.Start, spanId, now, timestamp);
+                call.Subject = subject;
+                call.ParentId = parent.SpanId.Value;
+                call.Kind = kind;
+                Attach(ref call, deltas);
+            }
+            else if (isOpen)
+            {
+                DroppedSpans++;
+            }
+        }
+        finally
+        {
+            ExitAndNotify();
+        }
+        return fits ? parent.Child(this, spanId)
+            : isOpen ? DroppedTrace.Under(parent, this, DropReason.TooManySpans)
+            : now >= _lateUntil ? DroppedTrace.Under(parent, this, DropReason.TooLate)
+            : StartLateSpan(parent, spanId, now, subject, kind, timestamp, deltas);
+    }
+
+    /// <summary>Updates or finishes a span other than by finishing the trace.</summary>
+    public void Change(CallType type, ulong spanId, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    {
+        long now = Recorder.Time.GetTimestamp();
+        _gate.Enter();
+        try
+        {
+            // A flood of updates is refused well before a finish would be.
+            if (Touch(now) && _inbox!.Size < Recorder.InboxLimit * (type == CallType.Finish ? 2 : 1))
+                Attach(ref _inbox.Add(type, spanId, now, timestamp), deltas);
+            else
+                Recorder.Counters.AddDroppedAnnotations(deltas.Length);
+        }
+        finally
+        {
+            ExitAndNotify();
+        }
+    }
+
+    public void Finish(bool async, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    {
+        long now = Recorder.Time.GetTimestamp();
+        if (Recorder.Backpressure is { } backpressure && !_closed)
+            WaitedForRoom = backpressure.Wait(this);
+        _gate.Enter();
+        try
+        {
+            if (!Touch(now))
+            {
+                Recorder.Counters.AddDroppedAnnotations(deltas.Length);
+                return;
+            }
+            ref Call call = ref _inbox!.Add(CallType.Finish, RootSpanId, now, timestamp);
+            Attach(ref call, deltas);
+            if (async && !_async)
+                _async = _inbox.Attach(ref call, [Annotate.Async()]);
+            if (_async)
+                _endOfLife = Math.Min(_endOfLife, now + Math.Max(Recorder.AsyncLifetime, Ttl));
+            else
+                Close(CallType.Close, now, timestamp);
+        }
+        finally
+        {
+            ExitAndNotify();
+        }
+    }
+
+    /// <summary>
+    /// Gives the actor the waiting calls in exchange for an empty inbox, which a closed trace leaves with it.
+    /// </summary>
+    public Inbox? Collect(InboxPool pool, long now, bool stopping, out long expiresAt)
+    {
+        _gate.Enter();
+        try
+        {
+            if (!_closed && now >= _expiresAt)
+                Close(CallType.Expire, _expiresAt, null);
+            else if (!_closed && stopping)
+                Close(CallType.Close, now, null);
+            Inbox? calls = _inbox;
+            _inbox = _closed ? null : pool.Rent();
+            _queued = _closed;
+            expiresAt = _expiresAt;
+            return calls;
+        }
+        finally
+        {
+            _gate.Exit();
+        }
+    }
+
+    /// <summary>Notes that spans have left for the reporters.</summary>
+    public void Release(int spans)
+    {
+        _gate.Enter();
+        _heldSpans -= spans;
+        _gate.Exit();
+    }
+
+    /// <summary>Closes the trace after a fault, and says how many spans went with it.</summary>
+    public int Abandon()
+    {
+        _gate.Enter();
+        int lost = _heldSpans;
+        (_heldSpans, _closed, _queued, _inbox, _lateUntil) = (0, true, true, null, long.MinValue);
+        _gate.Exit();
+        return lost;
+    }
+
+    private TapperId StartLateSpan(
+        TapperId parent, ulong spanId, long now, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    {
+        // Handing the window down keeps a chain of late spans from extending it for ever.
+        var late = new RecordedTrace(Recorder, HeadFor(spanId, parent.SpanId.Value), Clock, now, Ttl, Endpoint, Reporter) { _lateUntil = _lateUntil };
+        return Recorder.Intake.Admit(late, subject, kind, timestamp, deltas) is { } refusal
+            ? DroppedTrace.Under(parent, this, refusal)
+            : parent.Child(late, spanId);
+    }
+
+    /// <summary>Restarts the TTL. False if the trace is over.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Touch(long now)
+    {
+        if (_closed)
+            return false;
+        if (now >= _expiresAt)
+        {
+            Close(CallType.Expire, _expiresAt, null);
+            return false;
+        }
+        _expiresAt = Math.Min(now + Ttl, _endOfLife);
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Attach(ref Call call, ReadOnlySpan<Delta> deltas)
+    {
+        if (!deltas.IsEmpty)
+            _async |= _inbox!.Attach(ref call, deltas);
+    }
+
+    private void Close(CallType cause, long now, in DateTimeOffset? timestamp)
+    {
+        _inbox!.Add(cause, RootSpanId, now, timestamp);
+        _closed = true;
+        _lateUntil = Math.Min(_lateUntil, now + Ttl);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ExitAndNotify()
+    {
+        int waiting = _inbox?.Size ?? 0;
+        // Queued under the lock, so that a flush after any Finish finds the trace in its lane.
+        if (!_queued && (_closed || waiting >= Recorder.WakeSize))
+        {
+            _queued = true;
+            Recorder.Intake.Requeue(this);
+        }
+        _gate.Exit();
+        if (waiting >= Recorder.WakeSize && !_closed && Recorder.Backpressure is { } backpressure)
+            WaitedForRoom = backpressure.Wait(this);
+    }
+}

@@ -1,0 +1,131 @@
+using System.Runtime.CompilerServices;
+
+namespace Tapping;
+
+/// <summary>The callers' side of one tracer: it decides whether a trace is recorded, and opens it.</summary>
+internal sealed class Recorder
+{
+    private readonly ServiceEndpoint _endpoint;
+    private readonly long _ttl;
+    private readonly double _ticksPerTimestamp;
+    private readonly bool _reportersShareSpans;
+    private volatile bool _enabled = true;
+    private volatile HeadSampler _sampler;
+
+    public Recorder(RecorderSettings settings, HeadSampler sampler, Warnings warnings, IIntakeBell bell)
+    {
+        (_endpoint, Limits, Time, _reportersShareSpans) = (settings.Endpoint, settings.Limits, settings.Time, settings.ReportersShareSpans);
+        (_sampler, Warnings) = (sampler, warnings);
+        _ttl = Time.ToTimestampUnits(settings.Ttl);
+        _ticksPerTimestamp = (double)TimeSpan.TicksPerSecond / Time.TimestampFrequency;
+        AsyncLifetime = Time.ToTimestampUnits(Limits.AsyncLifetime);
+        ChunkSpans = Math.Max(1, Math.Min(Limits.ChunkSpans, Limits.SpansPerTrace / 2));
+        WakeSize = Math.Min(ChunkSpans, 1024) * 2;
+        InboxLimit = (int)Math.Clamp(Limits.SpansPerTrace * 8L, 65_536, 1 << 28);
+        Counters = new TracerCounters(warnings);
+        Intake = new Intake(Limits.LiveTraces, bell);
+    }
+
+    public bool Enabled { get => _enabled; set => _enabled = value; }
+
+    public HeadSampler Sampler { get => _sampler; set => _sampler = value; }
+
+    public TimeProvider Time { get; }
+
+    public LimitOptions Limits { get; }
+
+    public long AsyncLifetime { get; }
+
+    public int ChunkSpans { get; }
+
+    /// <summary>The size at which an inbox is handed to the actor although its trace goes on.</summary>
+    public int WakeSize { get; }
+
+    /// <summary>The size at which an inbox refuses updates, because the actor is not keeping up.</summary>
+    public int InboxLimit { get; }
+
+    public Intake Intake { get; }
+
+    public Warnings Warnings { get; }
+
+    public TracerCounters Counters { get; }
+
+    public SpanLedger ConfiguredLedger { get; } = new();
+
+    public SpanLedger PerTraceLedger { get; } = new();
+
+    /// <summary>Set if a reporter would rather slow callers than drop spans.</summary>
+    public Backpressure? Backpressure { get; set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TapperId Start(bool? sample, bool debug, in StartOptions options, ReadOnlySpan<Delta> annotations)
+    {
+        if (!_enabled)
+            return TapperId.Ignore;
+        RandomIds random = RandomIds.Current;
+        var head = new TraceHead { TraceId = random.NextTraceId(), SpanId = random.Next(), Debug = debug };
+        return Open(ref head, sample, options, annotations);
+    }
+
+    /// <summary>Continues a caller's trace. What the context lacks is made up, as for a new trace.</summary>
+    public TapperId Join(in TraceContext context, in StartOptions options, ReadOnlySpan<Delta> annotations)
+    {
+        if (!_enabled)
+            return TapperId.Ignore;
+        RandomIds random = RandomIds.Current;
+        bool hasTrace = !context.TraceId.IsEmpty;
+        ulong caller = hasTrace ? context.SpanId.Value : 0;
+        bool shared = caller != 0 && context.SpanIsShareable && options.Kind == SpanKind.Server
+            && (options.Reporter is { } reporter ? SharesSpans(reporter) : _reportersShareSpans);
+        ulong callersParent = context.ParentId?.Value ?? 0;
+        var head = new TraceHead
+        {
+            TraceId = hasTrace ? context.TraceId : random.NextTraceId(),
+            SpanId = shared ? caller : random.Next(),
+            ParentId = !shared ? caller : callersParent == caller ? 0 : callersParent,
+            Shared = shared,
+            Debug = context.Debug,
+        };
+        return Open(ref head, context.Sampled, options, annotations);
+    }
+
+    public static bool SharesSpans(IReporter reporter)
+    {
+        try
+        {
+            return reporter.SupportsSharedSpans;
+        }
+        catch (Exception)
+        {
+            return false; // A child with its own id is right for every destination.
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private TapperId Open(ref TraceHead head, bool? sample, in StartOptions options, ReadOnlySpan<Delta> annotations)
+    {
+        head.Sampled = head.Debug || (sample ?? _sampler.ShouldSample(head.TraceId, options, _endpoint));
+        return head.Sampled ? Record(head, options, annotations) : new LocalTrace(this, head).Root;
+    }
+
+    private TapperId Record(in TraceHead head, in StartOptions options, ReadOnlySpan<Delta> annotations)
+    {
+        long wallTime = UnixTicks.From(Time.GetUtcNow());
+        long now = Time.GetTimestamp();
+        long ttl = options.Ttl is { Ticks: > 0 } own ? Time.ToTimestampUnits(own) : _ttl;
+        ServiceEndpoint endpoint = options.Endpoint is { } given ? Bounded(given) : _endpoint;
+        var trace = new RecordedTrace(this, head, new TraceClock(wallTime, now, _ticksPerTimestamp), now, ttl, endpoint, options.Reporter);
+        object? subject = SpanOpening.Of(options.Name, null, options.Remote);
+        return Intake.Admit(trace, subject, options.Kind, options.Timestamp, annotations) is { } refusal
+            ? new DroppedTrace(this, head, trace.Ledger, refusal).Root
+            : trace.Root;
+    }
+
+    private ServiceEndpoint Bounded(ServiceEndpoint endpoint)
+    {
+        if (endpoint.Service.Length <= Limits.ValueLength)
+            return endpoint;
+        Counters.AddTruncatedValue();
+        return new ServiceEndpoint(SafeText.Cut(endpoint.Service, Limits.ValueLength), endpoint.Ip, endpoint.Port);
+    }
+}

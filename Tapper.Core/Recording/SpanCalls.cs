@@ -1,0 +1,53 @@
+using System.Runtime.CompilerServices;
+
+namespace Tapping;
+
+/// <summary>The calls that take an id. They inline, so that an unsampled trace costs its caller a type check.</summary>
+internal static class SpanCalls
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TapperId StartSpan(
+        TapperId id, string? name, string? local, SpanKind kind, ServiceEndpoint? remote, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp)
+    {
+        LocalTrace? trace = id.Trace;
+        if (trace is RecordedTrace recorded)
+            return recorded.StartSpan(id, SpanOpening.Of(name, local, remote), kind, timestamp, annotations);
+        if (trace is null)
+            return TapperId.Ignore;
+        (trace as DroppedTrace)?.CountSpan();
+        return id.Child(trace, RandomIds.Current.Next());
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Update(TapperId id, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp) =>
+        (id.Trace as RecordedTrace)?.Change(CallType.Update, id.SpanId.Value, timestamp, annotations);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TapperId FinishSpan(TapperId id, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp)
+    {
+        if (id.Trace is RecordedTrace trace)
+        {
+            if (id.SpanId.Value == trace.RootSpanId)
+                trace.Finish(async: false, timestamp, annotations);
+            else
+                trace.Change(CallType.Finish, id.SpanId.Value, timestamp, annotations);
+        }
+        return id.Parent;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Finish(TapperId id, bool async, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp)
+    {
+        LocalTrace? trace = id.Trace;
+        if (trace is DroppedTrace)
+            trace = NearestNotDropped(id);
+        (trace as RecordedTrace)?.Finish(async, timestamp, annotations);
+    }
+
+    private static LocalTrace? NearestNotDropped(TapperId id)
+    {
+        while (id.Trace is DroppedTrace && id.Parent != id)
+            id = id.Parent;
+        return id.Trace;
+    }
+}

@@ -1,0 +1,122 @@
+namespace Tapping;
+
+/// <summary>One span as it is reported. It no longer changes once a reporter has it.</summary>
+public sealed class FinishedSpan
+{
+    private SpanTag[] _tags = [];
+
+    internal FinishedSpan(TraceId traceId, ulong id, ulong parentId, ServiceEndpoint endpoint, long startTime) =>
+        (TraceId, Id, ParentBits, Endpoint, StartTime) = (traceId, id, parentId, endpoint, startTime);
+
+    /// <summary>The trace that the span belongs to.</summary>
+    public TraceId TraceId { get; }
+
+    /// <summary>The span's own id.</summary>
+    public SpanId SpanId => new(Id);
+
+    /// <summary>The parent span; null for the first span of a trace.</summary>
+    public SpanId? ParentId => SpanId.OrNull(ParentBits);
+
+    /// <summary>The span's name.</summary>
+    public string Name { get; internal set; } = "";
+
+    /// <summary>The part that the span plays.</summary>
+    public SpanKind Kind { get; internal set; }
+
+    /// <summary>True for the server half of a span whose id the caller made.</summary>
+    public bool Shared { get; internal init; }
+
+    /// <summary>When the span started.</summary>
+    public DateTimeOffset Start => UnixTicks.ToDateTimeOffset(StartTime);
+
+    /// <summary>How long it lasted: at least one microsecond.</summary>
+    public TimeSpan Duration => TimeSpan.FromTicks(EndTime - StartTime);
+
+    /// <summary>What ended it.</summary>
+    public SpanEnding Ending { get; internal set; }
+
+    /// <summary>How its work turned out. A failed span has its message in the tag <c>error</c>.</summary>
+    public SpanStatus Status { get; internal set; }
+
+    /// <summary>The service that recorded it.</summary>
+    public ServiceEndpoint Endpoint { get; internal set; }
+
+    /// <summary>The other side of the call: <c>ca</c> for a server span, else <c>sa</c> or the broker.</summary>
+    public ServiceEndpoint? Remote { get; internal set; }
+
+    /// <summary>The tags, each key with its last value.</summary>
+    public IReadOnlyList<SpanTag> Tags => new ArraySegment<SpanTag>(_tags, 0, TagCount);
+
+    /// <summary>The events in time order, with <c>cs</c>, <c>cr</c>, <c>sr</c> and <c>ss</c>.</summary>
+    public IReadOnlyList<SpanEvent> Events
+    {
+        get
+        {
+            // The opening and closing events follow from the kind and the times, so they are not stored.
+            List<SpanEvent> events = [.. Details?.Events ?? []];
+            if (EventNames.Opening(Kind) is { } opening && !HasEvent(opening))
+                events.Insert(0, new SpanEvent(opening, StartTime));
+            if (Ending == SpanEnding.Finished && EventNames.Closing(Kind) is { } closing && !HasEvent(closing))
+                events.Add(new SpanEvent(closing, EndTime));
+            return [.. events.OrderBy(e => e.Time)];
+        }
+    }
+
+    /// <summary>The related spans.</summary>
+    public IReadOnlyList<SpanLink> Links => Details?.Links?.AsReadOnly() ?? (IReadOnlyList<SpanLink>)[];
+
+    internal ulong Id { get; }
+
+    internal ulong ParentBits { get; }
+
+    internal long StartTime { get; }
+
+    internal long EndTime { get; set; }
+
+    internal bool IsOpen => Ending == 0;
+
+    internal int TagCount { get; private set; }
+
+    internal Span<SpanTag> TagSpan => _tags.AsSpan(0, TagCount);
+
+    internal SpanDetails? Details { get; set; }
+
+    /// <summary>The value of a tag, or null if the span has none with that key.</summary>
+    public TagValue? Tag(string key)
+    {
+        foreach (ref readonly SpanTag tag in TagSpan)
+        {
+            if (tag.Key == key)
+                return tag.Value;
+        }
+        return null;
+    }
+
+    /// <summary>The span's name.</summary>
+    public override string ToString() => Name;
+
+    internal bool HasEvent(string value) => Details?.Events?.Exists(e => e.Value == value) ?? false;
+
+    internal void ReserveTags(int more)
+    {
+        if (TagCount + more <= _tags.Length)
+            return;
+        var larger = new SpanTag[Math.Max(TagCount + more, _tags.Length * 2)];
+        if (TagCount > 0)
+            TagSpan.CopyTo(larger);
+        _tags = larger;
+    }
+
+    internal void AppendTag(in SpanTag tag)
+    {
+        if (TagCount == _tags.Length)
+            ReserveTags(2);
+        _tags[TagCount++] = tag;
+    }
+
+    internal void RemoveTagAt(int index)
+    {
+        TagSpan[(index + 1)..].CopyTo(TagSpan[index..]);
+        _tags[--TagCount] = default;
+    }
+}

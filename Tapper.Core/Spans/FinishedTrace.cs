@@ -1,0 +1,27 @@
+namespace Tapping;
+
+/// <summary>This process's spans of one trace, or one chunk of them if the trace is large or long.</summary>
+public sealed class FinishedTrace
+{
+    internal FinishedTrace(FinishedSpan[] spans, bool hasRoot, bool debug) =>
+        (SpanArray, HasRoot, Debug) = (spans, hasRoot, debug);
+
+    /// <summary>The trace's id.</summary>
+    public TraceId TraceId => SpanArray[0].TraceId;
+
+    /// <summary>Whether the trace was forced past all sampling.</summary>
+    public bool Debug { get; }
+
+    /// <summary>The spans, in the order in which they started; never empty.</summary>
+    public IReadOnlyList<FinishedSpan> Spans => SpanArray;
+
+    /// <summary>The span that this process's part began with; null in a chunk that left before the trace ended.</summary>
+    public FinishedSpan? Root => HasRoot ? SpanArray[0] : null;
+
+    internal FinishedSpan[] SpanArray { get; }
+
+    internal bool HasRoot { get; }
+
+    /// <summary>The first span with this name, or null.</summary>
+    public FinishedSpan? Find(string name) => Array.Find(SpanArray, span => span.Name == name);
+}

@@ -1,0 +1,25 @@
+namespace Tapping;
+
+/// <summary>Something that happened at one moment of a span; Zipkin calls it an annotation.</summary>
+public sealed class SpanEvent
+{
+    internal SpanEvent(string value, long time, ServiceEndpoint? endpoint = null, SpanTag[]? attributes = null) =>
+        (Value, Time, Endpoint, Attributes) = (value, time, endpoint, attributes ?? []);
+
+    /// <summary>What happened, such as <c>cs</c> or <c>timeout</c>.</summary>
+    public string Value { get; }
+
+    /// <summary>When it happened.</summary>
+    public DateTimeOffset Timestamp => UnixTicks.ToDateTimeOffset(Time);
+
+    /// <summary>The service where it happened, if the event named one.</summary>
+    public ServiceEndpoint? Endpoint { get; }
+
+    /// <summary>The event's details.</summary>
+    public IReadOnlyList<SpanTag> Attributes { get; }
+
+    internal long Time { get; }
+
+    /// <summary>The event's value.</summary>
+    public override string ToString() => Value;
+}

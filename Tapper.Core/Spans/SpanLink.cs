@@ -1,0 +1,13 @@
+namespace Tapping;
+
+/// <summary>A pointer to a related span, usually in another trace.</summary>
+public sealed class SpanLink
+{
+    internal SpanLink(TraceContext context, SpanTag[] attributes) => (Context, Attributes) = (context, attributes);
+
+    /// <summary>The span that is pointed to.</summary>
+    public TraceContext Context { get; }
+
+    /// <summary>The link's details.</summary>
+    public IReadOnlyList<SpanTag> Attributes { get; }
+}

@@ -1,0 +1,42 @@
+namespace Tapping;
+
+/// <summary>A tracer's counts at one moment. With several reporters, the totals follow the one that has delivered least.</summary>
+public sealed class TracerStats : SpanCounts
+{
+    private TracerStats(IReadOnlyList<ReporterStats> parts)
+        : base(
+            parts.Sum(part => part.Started),
+            parts.Sum(part => part.Delivered),
+            parts.Sum(part => part.Held),
+            parts.SelectMany(part => part.DroppedByReason).GroupBy(pair => pair.Key, pair => pair.Value).ToDictionary(group => group.Key, group => group.Sum()))
+    {
+    }
+
+    /// <summary>The counts of each reporter.</summary>
+    public IReadOnlyList<ReporterStats> Reporters { get; private init; } = [];
+
+    /// <summary>Traces in progress.</summary>
+    public int LiveTraces { get; private init; }
+
+    /// <summary>Tags, events and links that were over a limit, or came after their span was reported.</summary>
+    public long DroppedAnnotations { get; private init; }
+
+    /// <summary>Names and values that were cut to <c>limits.value-length</c>.</summary>
+    public long TruncatedValues { get; private init; }
+
+    internal static TracerStats Read(Recorder recorder, IEnumerable<QueueLedger> configured, QueueLedger perTrace)
+    {
+        List<ReporterStats> reporters = [.. configured.Select(queue => queue.Read(recorder.ConfiguredLedger))];
+        ReporterStats single = perTrace.Read(recorder.PerTraceLedger);
+        ReporterStats[] parts = [reporters.MinBy(reporter => reporter.Delivered)!, single];
+        if (single.Started > 0)
+            reporters.Add(single);
+        return new TracerStats(parts)
+        {
+            Reporters = reporters,
+            LiveTraces = recorder.Intake.LiveTraces,
+            DroppedAnnotations = recorder.Counters.DroppedAnnotations,
+            TruncatedValues = recorder.Counters.TruncatedValues,
+        };
+    }
+}
