@@ -17,16 +17,10 @@ internal sealed class TraceBuilder(LimitOptions limits, TracerCounters counters,
     private long _lastCall;
     private long _lastChunk;
 
-    public void Begin(RecordedTrace trace)
+    /// <summary>Applies the calls in order. True if they ended the trace, which has then been reported.</summary>
+    public bool Apply(RecordedTrace trace, Inbox inbox)
     {
         _trace = trace;
-        _finishedChildren = 0;
-        _lastChildEnd = _lastCall = _lastChunk = 0;
-    }
-
-    /// <summary>Applies the calls in order. True if they ended the trace, which has then been reported.</summary>
-    public bool Apply(Inbox inbox)
-    {
         ReadOnlySpan<Delta> pending = inbox.Deltas;
         foreach (ref readonly Call call in inbox.Calls)
         {
@@ -68,7 +62,7 @@ internal sealed class TraceBuilder(LimitOptions limits, TracerCounters counters,
         if (_spans.Count > 0)
             _spans.TakeAll();
         _editor.Release();
-        _trace = null!;
+        (_trace, _finishedChildren, _lastChildEnd, _lastCall, _lastChunk) = (null!, 0, 0, 0, 0);
     }
 
     private void Start(in Call call, long time)

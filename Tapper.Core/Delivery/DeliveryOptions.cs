@@ -17,12 +17,15 @@ public class DeliveryOptions
     public int BatchSize { get; set; } = 4_096;
 
     /// <summary>Encoded bytes that make a batch full. Default 1,000,000.</summary>
+    [ByteSize, Within(1, 256 << 20)]
     public int BatchBytes { get; set; } = 1_000_000;
 
     /// <summary>How long a batch that is not full waits. Default 1 second over HTTP, and none within the process.</summary>
+    [Within(0)]
     public TimeSpan? FlushInterval { get; set; }
 
     /// <summary>Bytes that may wait to be sent. Default 32 MiB.</summary>
+    [ByteSize, Within(1, 1L << 40)]
     public long QueueBytes { get; set; } = 32 << 20;
 
     /// <summary>What happens when that many are waiting. Default <see cref="WhenFull.Drop"/>.</summary>

@@ -1,7 +1,10 @@
 namespace Tapping;
 
+/// <summary>Marks a reporter whose batches hold one trace, so that a fault in one trace costs no other.</summary>
+internal interface ITakesOneTrace;
+
 /// <summary>Delivers to an <see cref="IReporter"/>, which takes traces as objects.</summary>
-internal sealed class ReporterDestination(IReporter reporter) : IDestination<FinishedTrace>
+internal sealed class ReporterDestination(IReporter reporter, bool isOwned) : IDestination<FinishedTrace>
 {
     public TimeSpan DefaultFlushInterval => TimeSpan.Zero;
 
@@ -11,6 +14,8 @@ internal sealed class ReporterDestination(IReporter reporter) : IDestination<Fin
 
     public void Dispose()
     {
+        if (isOwned)
+            (reporter as IDisposable)?.Dispose();
     }
 
     private sealed class TraceBatch(IReporter reporter) : Batch<FinishedTrace>
@@ -21,7 +26,7 @@ internal sealed class ReporterDestination(IReporter reporter) : IDestination<Fin
         {
             int spans = item.SpanArray.Length;
             long bytes = TraceSize.Estimate(item);
-            if (Count > 0 && (Count + spans > maxCount || Bytes + bytes > maxBytes))
+            if (Count > 0 && (reporter is ITakesOneTrace || Count + spans > maxCount || Bytes + bytes > maxBytes))
                 return 0;
             _traces.Add(item);
             Count += spans;

@@ -82,7 +82,7 @@ internal sealed class Intake
         return null;
     }
 
-    public void Requeue(RecordedTrace trace)
+    public void Requeue(RecordedTrace trace, bool urgent)
     {
         IntakeLane lane = _lanes[trace.LaneIndex];
         int waiting;
@@ -96,7 +96,7 @@ internal sealed class Intake
         {
             lane.Gate.Exit();
         }
-        Ring(waiting);
+        Ring(urgent ? UrgentBacklog : waiting);
     }
 
     /// <summary>Moves every waiting trace to the engine's queue, and restocks the lanes with as many inboxes.</summary>

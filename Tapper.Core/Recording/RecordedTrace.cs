@@ -234,7 +234,7 @@ internal sealed class RecordedTrace : LocalTrace
         if (!_queued && (_closed || waiting >= Recorder.WakeSize))
         {
             _queued = true;
-            Recorder.Intake.Requeue(this);
+            Recorder.Intake.Requeue(this, urgent: !_closed);
         }
         _gate.Exit();
         if (waiting >= Recorder.WakeSize && !_closed && Recorder.Backpressure is { } backpressure)

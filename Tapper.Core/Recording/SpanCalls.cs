@@ -44,6 +44,13 @@ internal static class SpanCalls
         (trace as RecordedTrace)?.Finish(async, timestamp, annotations);
     }
 
+    /// <summary>Formats the exception only if the span is being recorded.</summary>
+    public static void RecordException(TapperId id, Exception exception)
+    {
+        if (id.Trace is RecordedTrace)
+            Update(id, [Annotate.Exception(exception)], null);
+    }
+
     private static LocalTrace? NearestNotDropped(TapperId id)
     {
         while (id.Trace is DroppedTrace && id.Parent != id)

@@ -1,13 +1,15 @@
 namespace Tapping;
 
 /// <summary>The options that <c>Start</c> and <c>Join</c> share.</summary>
-internal struct StartOptions
+internal readonly struct StartOptions(
+    string? name, SpanKind kind, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
+    TimeSpan? ttl = null, IReporter? reporter = null, DateTimeOffset? timestamp = null)
 {
-    public string? Name;
-    public SpanKind Kind;
-    public ServiceEndpoint? Remote;
-    public ServiceEndpoint? Endpoint;
-    public TimeSpan? Ttl;
-    public IReporter? Reporter;
-    public DateTimeOffset? Timestamp;
+    public readonly string? Name = name;
+    public readonly SpanKind Kind = kind;
+    public readonly ServiceEndpoint? Remote = remote;
+    public readonly ServiceEndpoint? Endpoint = endpoint;
+    public readonly TimeSpan? Ttl = ttl;
+    public readonly IReporter? Reporter = reporter;
+    public readonly DateTimeOffset? Timestamp = timestamp;
 }

@@ -95,6 +95,14 @@ public sealed class FinishedSpan
     /// <summary>The span's name.</summary>
     public override string ToString() => Name;
 
+    /// <summary>The same span without its tags, events and links.</summary>
+    internal FinishedSpan CopyHead()
+    {
+        var copy = (FinishedSpan)MemberwiseClone();
+        (copy._tags, copy.TagCount, copy.Details) = ([], 0, null);
+        return copy;
+    }
+
     internal bool HasEvent(string value) => Details?.Events?.Exists(e => e.Value == value) ?? false;
 
     internal void ReserveTags(int more)

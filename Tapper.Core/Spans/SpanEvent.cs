@@ -22,4 +22,7 @@ public sealed class SpanEvent
 
     /// <summary>The event's value.</summary>
     public override string ToString() => Value;
+
+    /// <summary>The value and the attributes as one text, for destinations that have no attributes.</summary>
+    internal string Describe() => SpanTag.Append(Value, Attributes);
 }

@@ -10,4 +10,7 @@ public sealed class SpanLink
 
     /// <summary>The link's details.</summary>
     public IReadOnlyList<SpanTag> Attributes { get; }
+
+    /// <summary>The ids and the attributes, for people to read.</summary>
+    public override string ToString() => SpanTag.Append($"{Context.TraceId}/{Context.SpanId}", Attributes);
 }

@@ -29,5 +29,8 @@ public readonly struct SpanTag
     /// <summary><c>key=value</c>.</summary>
     public override string ToString() => $"{Key}={Value}";
 
+    internal static string Append(string text, IReadOnlyList<SpanTag> attributes) =>
+        attributes.Count == 0 ? text : $"{text} {{{string.Join(", ", attributes)}}}";
+
     private sealed record PlacedKey(string Key, ServiceEndpoint Endpoint);
 }

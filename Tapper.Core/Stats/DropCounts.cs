@@ -7,6 +7,8 @@ internal sealed class DropCounts
 
     private readonly long[] _counts = new long[s_reasons.Length];
 
+    public long Total => _counts.Sum();
+
     public void Add(DropReason reason, long count) => Interlocked.Add(ref _counts[(int)reason], count);
 
     /// <summary>Adds the counts above zero to a tally, and returns their sum.</summary>

@@ -1,0 +1,147 @@
+using System.Runtime.CompilerServices;
+
+namespace Tapping;
+
+public static partial class Tapper
+{
+    /// <summary>The same calls, with the current id kept for you in the async flow. Without a current trace they do nothing.</summary>
+    public static class Ctx
+    {
+        /// <summary>The current span, or <see cref="TapperId.Ignore"/>.</summary>
+        public static TapperId Current => Ambient.Current;
+
+        /// <summary>Makes an id current until the scope is disposed. <see cref="TapperId.Ignore"/> detaches from the trace.</summary>
+        public static TraceScope Use(TapperId id) => new(id, ownsSpan: false);
+
+        /// <summary>Starts a child of the current span. It is current until the scope is disposed, which finishes it.</summary>
+        public static TraceScope Span(
+            string name, string? local = null, SpanKind kind = SpanKind.Local, ServiceEndpoint? remote = null, ReadOnlySpan<Delta> annotations = default) =>
+            Tapper.StartSpan(Required(), name, local, kind, remote, annotations) is { IsIgnored: false } child ? new TraceScope(child, ownsSpan: true) : default;
+
+        /// <summary>Applies deltas to the current span.</summary>
+        public static void Update(params ReadOnlySpan<Delta> deltas) => Tapper.UpdateSpan(Required(), deltas);
+
+        /// <summary>Starts a trace and makes it current, until <see cref="Finish"/>.</summary>
+        public static TapperId Start(
+            string name, bool? sample = null, bool debug = false, SpanKind kind = SpanKind.Client, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
+            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
+            Ambient.PushTrace(Default.Start(name, sample, debug, kind, remote, endpoint, ttl, reporter, annotations, timestamp));
+
+        /// <summary>Continues a caller's trace and makes it current, until <see cref="Finish"/>.</summary>
+        public static TapperId Join(
+            TraceContext context, string? name = null, SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
+            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
+            Ambient.PushTrace(Default.Join(context, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp));
+
+        /// <summary>Continues a caller's trace from its plain ids and makes it current, until <see cref="Finish"/>.</summary>
+        public static TapperId Join(
+            TraceId traceId, SpanId spanId, SpanId? parentId = null, bool? sample = null, bool debug = false, string? name = null,
+            SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
+            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
+            Ambient.PushTrace(Default.Join(traceId, spanId, parentId, sample, debug, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp));
+
+        /// <summary>Starts a child of the current span and makes it current, until <see cref="FinishSpan"/>.</summary>
+        public static TapperId StartSpan(
+            string name, string? local = null, SpanKind kind = SpanKind.Local, ServiceEndpoint? remote = null,
+            ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
+            Ambient.Move(Tapper.StartSpan(Required(), name, local, kind, remote, annotations, timestamp));
+
+        /// <summary>Applies deltas to the current span, and gives its id.</summary>
+        public static TapperId UpdateSpan(params ReadOnlySpan<Delta> deltas) => Tapper.UpdateSpan(Required(), deltas);
+
+        /// <summary>Applies deltas to the current span, with events at the given time.</summary>
+        public static TapperId UpdateSpan(DateTimeOffset timestamp, params ReadOnlySpan<Delta> deltas) => Tapper.UpdateSpan(Required(), timestamp, deltas);
+
+        /// <summary>Finishes the current span and makes its parent current.</summary>
+        public static TapperId FinishSpan(ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
+            Ambient.Move(Tapper.FinishSpan(Required(), annotations, timestamp));
+
+        /// <summary>Finishes the current trace, and restores the id from before it started.</summary>
+        public static void Finish(bool async = false, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null)
+        {
+            Tapper.Finish(Required(), async, annotations, timestamp);
+            Ambient.PopTrace();
+        }
+
+        /// <summary>Runs code in a child span. An exception is recorded and rethrown.</summary>
+        public static T Run<T>(string name, Func<T> body)
+        {
+            using TraceScope scope = Span(name);
+            try
+            {
+                return body();
+            }
+            catch (Exception fault)
+            {
+                SpanCalls.RecordException(scope.Id, fault);
+                throw;
+            }
+        }
+
+        /// <inheritdoc cref="Run{T}"/>
+        public static void Run(string name, Action body) => Run(name, () =>
+        {
+            body();
+            return true;
+        });
+
+        /// <summary>Runs async code in a child span, which ends when its task does. An exception is recorded and rethrown.</summary>
+        public static async Task<T> RunAsync<T>(string name, Func<Task<T>> body)
+        {
+            using TraceScope scope = Span(name);
+            try
+            {
+                return await body().ConfigureAwait(false);
+            }
+            catch (Exception fault)
+            {
+                SpanCalls.RecordException(scope.Id, fault);
+                throw;
+            }
+        }
+
+        /// <inheritdoc cref="RunAsync{T}"/>
+        public static Task RunAsync(string name, Func<Task> body) => RunAsync(name, async () =>
+        {
+            await body().ConfigureAwait(false);
+            return true;
+        });
+
+        /// <summary>Runs an async iterator in a child span, which is current inside it after every yield, and never in its consumer.</summary>
+        public static async IAsyncEnumerable<T> Enumerate<T>(string name, IAsyncEnumerable<T> source, [EnumeratorCancellation] CancellationToken cancellationToken = default)
+        {
+            using TraceScope scope = Span(name);
+            await using IAsyncEnumerator<T> items = source.GetAsyncEnumerator(cancellationToken);
+            while (true)
+            {
+                // .NET gives an iterator its consumer's context back at each step.
+                using TraceScope step = Use(scope.Id);
+                try
+                {
+                    if (!await items.MoveNextAsync())
+                        break;
+                }
+                catch (Exception fault)
+                {
+                    SpanCalls.RecordException(scope.Id, fault);
+                    throw;
+                }
+                yield return items.Current;
+            }
+        }
+
+        private static TapperId Required([CallerMemberName] string call = "") => Ambient.Top?.Id ?? Missing(call);
+
+        private static TapperId Missing(string call)
+        {
+            if (Default is { MissingContext: not MissingContext.Ignore } tracer)
+            {
+                string message = $"Tapper.Ctx.{call} was called with no current trace. Start one with Tapper.Ctx.Start, or pass one in with Tapper.Ctx.Use.";
+                if (tracer.MissingContext == MissingContext.Throw)
+                    throw new InvalidOperationException(message);
+                tracer.Recorder.Warnings.Raise("context", message);
+            }
+            return TapperId.Ignore;
+        }
+    }
+}

@@ -1,0 +1,132 @@
+using System.Runtime.CompilerServices;
+
+namespace Tapping;
+
+/// <summary>One tracer, with its own settings, actors and reporters. Tracers share no state.</summary>
+public sealed class Tracer : IDisposable, IAsyncDisposable
+{
+    // For the last counts and warnings, after the reporters' time is up.
+    private static readonly TimeSpan s_grace = TimeSpan.FromSeconds(1);
+
+    private readonly Engine _engine;
+    private readonly ReporterSet _reporters;
+    private readonly TimeSpan _shutdownTimeout;
+
+    private Tracer(TracerOptions options)
+    {
+        (_shutdownTimeout, MissingContext) = (options.ShutdownTimeout, options.MissingContext);
+        var warnings = new Warnings(options.TimeProvider, WarningWriter.For(options.Logger));
+        var endpoint = new ServiceEndpoint(options.ServiceOrDefault, options.Ip, options.Port);
+        ReporterList list = options.Reporters.Count > 0 ? options.Reporters : [new CustomReporterOptions(new ConsoleReporter())];
+        List<ConfiguredReporter> reporters = ConfiguredReporter.From(list, new DestinationContext(endpoint, options.Env, options.Version, options.TimeProvider));
+        var settings = new RecorderSettings(endpoint, options.Ttl, options.Limits.Copy(), options.TimeProvider, list.All(reporter => reporter.SupportsSharedSpans));
+
+        _engine = new Engine(options.TimeProvider, warnings);
+        Recorder = new Recorder(settings, new HeadSampler(options.Sampling, warnings), warnings, _engine) { Enabled = options.Enabled };
+        if (reporters.FindAll(reporter => reporter.Options.WhenFull == WhenFull.Wait) is [_, ..] waiting)
+            Recorder.Backpressure = new Backpressure(Recorder, [.. waiting.Select(reporter => reporter.Ledger)], waiting.Max(reporter => reporter.Options.MaxWait));
+        _reporters = new ReporterSet(Recorder, reporters);
+        _engine.Prepare(Recorder, _reporters);
+        ProcessExit.Watch(this);
+    }
+
+    /// <summary>While false, <c>Start</c> and <c>Join</c> give <see cref="TapperId.Ignore"/>. Traces in progress go on.</summary>
+    public bool Enabled { get => Recorder.Enabled; set => Recorder.Enabled = value; }
+
+    /// <summary>Where every recorded span is, as of now.</summary>
+    public TracerStats Stats => _reporters.ReadStats();
+
+    internal Recorder Recorder { get; }
+
+    internal MissingContext MissingContext { get; }
+
+    /// <summary>Makes a tracer from options, which it copies.</summary>
+    /// <exception cref="TapperConfigurationException">The options are not valid.</exception>
+    public static Tracer Create(TracerOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        OptionsCheck.Require(options, "tapper");
+        return new Tracer(options);
+    }
+
+    /// <summary>Makes a tracer from HOCON text.</summary>
+    /// <exception cref="TapperConfigurationException">The text is not valid.</exception>
+    public static Tracer FromHocon(string text) => new(TracerOptions.FromHocon(text));
+
+    /// <summary>Makes a tracer from a HOCON file.</summary>
+    /// <exception cref="TapperConfigurationException">The file is missing or not valid.</exception>
+    public static Tracer FromFile(string path) => new(TracerOptions.FromFile(path));
+
+    /// <summary>Starts a trace, and gives the id of its root span.</summary>
+    /// <param name="name">The root span's name.</param>
+    /// <param name="sample">Whether to report the trace. Left out, the sampler decides.</param>
+    /// <param name="debug">Forces the trace past all sampling, here and downstream.</param>
+    /// <param name="kind">The part that the root span plays.</param>
+    /// <param name="remote">The other side of the call.</param>
+    /// <param name="endpoint">The service that records the trace, in place of the tracer's.</param>
+    /// <param name="ttl">How long the trace may go without a call, in place of the tracer's.</param>
+    /// <param name="reporter">Where this trace goes, in place of the tracer's reporters.</param>
+    /// <param name="annotations">Deltas for the root span.</param>
+    /// <param name="timestamp">When the span started, if not now.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TapperId Start(
+        string name, bool? sample = null, bool debug = false, SpanKind kind = SpanKind.Client, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
+        Recorder.Start(sample, debug, new StartOptions(name, kind, remote, endpoint, ttl, reporter, timestamp), annotations);
+
+    /// <summary>Continues a caller's trace. An empty context starts a new one. The options are those of <see cref="Start"/>.</summary>
+    public TapperId Join(
+        TraceContext context, string? name = null, SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
+        Recorder.Join(context, new StartOptions(name, kind, remote, endpoint, ttl, reporter, timestamp), annotations);
+
+    /// <summary>Continues a caller's trace from its plain ids. The options are those of <see cref="Start"/>.</summary>
+    public TapperId Join(
+        TraceId traceId, SpanId spanId, SpanId? parentId = null, bool? sample = null, bool debug = false, string? name = null,
+        SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
+        Join(
+            new TraceContext { TraceId = traceId, SpanId = spanId, ParentId = parentId, Sampled = sample, Debug = debug, SpanIsShareable = true },
+            name, kind, remote, endpoint, ttl, reporter, annotations, timestamp);
+
+    /// <summary>Replaces the sampling settings, for traces that start from now on.</summary>
+    /// <exception cref="TapperConfigurationException">The options are not valid; the old ones stay.</exception>
+    public void UpdateSampling(SamplingOptions sampling)
+    {
+        ArgumentNullException.ThrowIfNull(sampling);
+        OptionsCheck.Require(sampling, "tapper.sampling");
+        Recorder.Sampler = new HeadSampler(sampling, Recorder.Warnings);
+    }
+
+    /// <summary>
+    /// Waits until every trace that was finished before the call has been accepted by its destinations.
+    /// False if any span was lost since the last flush, if a destination keeps failing, or if the wait was cancelled.
+    /// </summary>
+    public Task<bool> FlushAsync(CancellationToken cancellationToken = default) => _engine.FlushAsync(cancellationToken);
+
+    /// <summary>Reports the open traces and flushes, within <see cref="TracerOptions.ShutdownTimeout"/>.</summary>
+    public void Dispose()
+    {
+        BeginStop().Wait(_shutdownTimeout + s_grace);
+        EndStop();
+    }
+
+    /// <inheritdoc cref="Dispose"/>
+    public async ValueTask DisposeAsync()
+    {
+        await BeginStop().WaitAsync(_shutdownTimeout + s_grace).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        EndStop();
+    }
+
+    internal Task BeginStop()
+    {
+        Recorder.Intake.Close();
+        return _engine.StopAsync(_shutdownTimeout);
+    }
+
+    private void EndStop()
+    {
+        Recorder.Warnings.WritePending(s_grace);
+        ProcessExit.Forget(this);
+    }
+}

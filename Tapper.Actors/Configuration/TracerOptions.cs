@@ -1,0 +1,85 @@
+using System.Net;
+using System.Reflection;
+using Microsoft.Extensions.Logging;
+
+namespace Tapping;
+
+/// <summary>What <c>Tapper.Ctx</c> does when there is no current trace.</summary>
+public enum MissingContext
+{
+    /// <summary>Nothing.</summary>
+    Ignore,
+
+    /// <summary>It warns, at most once a minute.</summary>
+    Warn,
+
+    /// <summary>It throws <see cref="InvalidOperationException"/>. For tests.</summary>
+    Throw,
+}
+
+/// <summary>A tracer's settings. Each property is the HOCON key of the same name under <c>tapper</c>, in kebab case.</summary>
+public sealed class TracerOptions
+{
+    /// <summary>The name of this service. Default: the application's.</summary>
+    public string? Service { get; set; }
+
+    /// <summary>The deployment, such as <c>production</c>.</summary>
+    public string? Env { get; set; }
+
+    /// <summary>The version of this service.</summary>
+    public string? Version { get; set; }
+
+    /// <summary>The address to report for this service.</summary>
+    public IPAddress? Ip { get; set; }
+
+    /// <summary>The port to report for this service; 0 for none.</summary>
+    [Within(0, ushort.MaxValue)]
+    public int Port { get; set; }
+
+    /// <summary>Whether the tracer starts traces. Default true.</summary>
+    public bool Enabled { get; set; } = true;
+
+    /// <summary>How long a trace may go without a call before it is reported. Default 30 seconds.</summary>
+    public TimeSpan Ttl { get; set; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>The longest that disposing, or the process's exit, waits for reporters. Default 5 seconds.</summary>
+    public TimeSpan ShutdownTimeout { get; set; } = TimeSpan.FromSeconds(5);
+
+    /// <summary>What <c>Tapper.Ctx</c> does with no current trace. The default tracer's setting counts.</summary>
+    public MissingContext MissingContext { get; set; }
+
+    /// <summary>Which traces are reported.</summary>
+    public SamplingOptions Sampling { get; } = new();
+
+    /// <summary>Bounds on what the tracer holds.</summary>
+    public LimitOptions Limits { get; } = new();
+
+    /// <summary>Where traces go. If there are none, they go to the console.</summary>
+    public ReporterList Reporters { get; } = [];
+
+    /// <summary>The clock for spans, TTLs and retries.</summary>
+    [CodeOnly]
+    public TimeProvider TimeProvider { get; set => field = value ?? throw new ArgumentNullException(nameof(value)); } = TimeProvider.System;
+
+    /// <summary>Where Tapper's own warnings go. Default: standard error.</summary>
+    [CodeOnly]
+    public ILogger? Logger { get; set; }
+
+    internal string ServiceOrDefault => string.IsNullOrWhiteSpace(Service) ? Assembly.GetEntryAssembly()?.GetName().Name ?? "unknown" : Service;
+
+    /// <summary>Reads options from HOCON text, for code to add to.</summary>
+    /// <exception cref="TapperConfigurationException">The text is not valid.</exception>
+    public static TracerOptions FromHocon(string text)
+    {
+        ArgumentNullException.ThrowIfNull(text);
+        return OptionsLoader.Load(problems => HoconParser.Parse(text, null, problems));
+    }
+
+    /// <summary>Reads options from a HOCON file, for code to add to.</summary>
+    /// <exception cref="TapperConfigurationException">The file is missing or not valid.</exception>
+    public static TracerOptions FromFile(string path)
+    {
+        ArgumentNullException.ThrowIfNull(path);
+        return OptionsLoader.Load(problems => HoconParser.Parse(ConfigFile.Read(path), path, problems));
+    }
+}

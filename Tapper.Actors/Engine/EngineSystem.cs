@@ -1,0 +1,58 @@
+using Akka.Actor;
+using Akka.Actor.Setup;
+using Akka.Configuration;
+using Akka.Dispatch;
+
+namespace Tapping;
+
+/// <summary>Makes an actor system that behaves as a guest in the process.</summary>
+internal static class EngineSystem
+{
+    public const string Dispatcher = "tapper-engine";
+
+    // Users' reporter actors keep Akka's default dispatcher, so they cannot block the engine.
+    private static readonly string s_settings = $$"""
+        akka {
+          loggers = []
+          loglevel = OFF
+          stdout-loglevel = OFF
+          log-dead-letters = off
+          log-dead-letters-during-shutdown = off
+          suppress-json-serializer-warning = on
+          coordinated-shutdown {
+            exit-clr = off
+            run-by-clr-shutdown-hook = off
+            run-by-actor-system-terminate = off
+          }
+          actor.internal-dispatcher.executor = "{{typeof(ExecutorConfigurator).AssemblyQualifiedName}}"
+        }
+        {{Dispatcher}} {
+          type = Dispatcher
+          executor = "{{typeof(ExecutorConfigurator).AssemblyQualifiedName}}"
+          throughput = 30
+        }
+        """;
+
+    public static ExtendedActorSystem Create(EngineThread thread) => (ExtendedActorSystem)ActorSystem.Create(
+        "tapper", BootstrapSetup.Create().WithConfig(ConfigurationFactory.ParseString(s_settings)).And(new ThreadSetup(thread)));
+
+    private sealed class ThreadSetup(EngineThread thread) : Setup
+    {
+        public EngineThread Thread => thread;
+    }
+
+    private sealed class ExecutorConfigurator(Config config, IDispatcherPrerequisites prerequisites) : ExecutorServiceConfigurator(config, prerequisites)
+    {
+        public override ExecutorService Produce(string id) => new Executor(id, Prerequisites.Settings.Setup.Get<ThreadSetup>().Value.Thread);
+    }
+
+    private sealed class Executor(string id, EngineThread thread) : ExecutorService(id)
+    {
+        public override void Execute(IRunnable run) => thread.Execute(run);
+
+        public override void Shutdown()
+        {
+            // The thread outlives its dispatchers; the engine ends it.
+        }
+    }
+}

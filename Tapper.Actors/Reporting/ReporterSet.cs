@@ -1,0 +1,106 @@
+using Akka.Actor;
+
+namespace Tapping;
+
+/// <summary>Routes finished traces to a tracer's reporter actors, or to the one that a trace brought with it.</summary>
+internal sealed class ReporterSet(Recorder recorder, IReadOnlyList<ConfiguredReporter> configured) : ITraceOutlet
+{
+    private const int FewestToSweep = 16;
+
+    private static readonly DeliveryOptions s_perTraceOptions = new();
+
+    private readonly QueueLedger _perTraceLedger = new("per-trace", s_perTraceOptions.QueueBytes);
+    private readonly Dictionary<IReporter, ReporterHandle<FinishedTrace>> _perTrace = new(ReferenceEqualityComparer.Instance);
+    private readonly List<(IReporter Reporter, FinishedTrace Trace)> _gatheredPerTrace = [];
+    private ReporterHandle<FinishedTrace>[] _handles = [];
+    private ReporterHost _host = null!;
+    private int _sweepAt = FewestToSweep;
+    private long _lostAtLastFlush;
+
+    private IEnumerable<ReporterHandle<FinishedTrace>> All => _handles.Concat(_perTrace.Values);
+
+    public TracerStats ReadStats() => TracerStats.Read(recorder, configured.Select(reporter => reporter.Ledger), _perTraceLedger);
+
+    public void Start(IActorContext parent, AlarmClock alarms)
+    {
+        _host = new ReporterHost(parent, alarms, recorder);
+        foreach (ConfiguredReporter reporter in configured)
+            reporter.Hosted?.StartIn(parent.System);
+        _handles = [.. configured.Select(reporter => new ReporterHandle<FinishedTrace>(_host, reporter.Destination, reporter.Options, reporter.Ledger))];
+    }
+
+    public void Report(RecordedTrace source, FinishedTrace trace)
+    {
+        if (source.Reporter is { } own)
+        {
+            _gatheredPerTrace.Add((own, trace));
+            return;
+        }
+        foreach (ReporterHandle<FinishedTrace> handle in _handles)
+            handle.Gather(trace, source.WaitedForRoom);
+    }
+
+    /// <summary>Sends each reporter one message with all that it was given since the last call.</summary>
+    public void HandOver()
+    {
+        foreach (ReporterHandle<FinishedTrace> handle in _handles)
+            handle.HandOver();
+        if (_gatheredPerTrace.Count == 0)
+            return;
+        foreach ((IReporter reporter, FinishedTrace trace) in _gatheredPerTrace)
+            HandleFor(reporter).Gather(trace, waitedForRoom: false);
+        foreach ((IReporter reporter, _) in _gatheredPerTrace)
+            _perTrace[reporter].HandOver();
+        _gatheredPerTrace.Clear();
+    }
+
+    public void Flush(TaskCompletionSource<bool> done)
+    {
+        long lost = recorder.ConfiguredLedger.Dropped.Total + recorder.PerTraceLedger.Dropped.Total;
+        bool wasWhole = lost == _lostAtLastFlush && !_perTraceLedger.HasUnreportedLoss;
+        _lostAtLastFlush = lost;
+        _perTraceLedger.AcknowledgeLoss();
+        _ = AnswerAsync(done, wasWhole, [.. All.Select(handle => handle.FlushAsync())]);
+    }
+
+    public void Halt(TaskCompletionSource<bool> done) => _ = AnswerAsync(done, true, [.. All.Select(handle => handle.HaltAsync())]);
+
+    public void DisposeDestinations()
+    {
+        foreach (ConfiguredReporter reporter in configured)
+        {
+            try
+            {
+                reporter.Destination.Dispose();
+            }
+            catch (Exception fault)
+            {
+                recorder.Warnings.Raise("dispose", $"Disposing the reporter '{reporter.Ledger.Name}' threw {SafeText.Describe(fault)}.");
+            }
+        }
+    }
+
+    private static async Task AnswerAsync(TaskCompletionSource<bool> done, bool isWhole, Task<bool>[] parts)
+    {
+        foreach (Task<bool> part in parts)
+            isWhole &= await part.ConfigureAwait(false);
+        done.TrySetResult(isWhole);
+    }
+
+    private ReporterHandle<FinishedTrace> HandleFor(IReporter reporter)
+    {
+        if (_perTrace.TryGetValue(reporter, out ReporterHandle<FinishedTrace>? handle))
+            return handle;
+        // Each trace may bring a new reporter, so those with nothing left to send give up their actors.
+        if (_perTrace.Count >= _sweepAt)
+        {
+            foreach ((IReporter earlier, ReporterHandle<FinishedTrace> idle) in _perTrace.Where(pair => pair.Value.IsIdle).ToList())
+            {
+                idle.Retire();
+                _perTrace.Remove(earlier);
+            }
+            _sweepAt = Math.Max(FewestToSweep, 2 * _perTrace.Count);
+        }
+        return _perTrace[reporter] = new(_host, new ReporterDestination(reporter, isOwned: false), s_perTraceOptions, _perTraceLedger);
+    }
+}

@@ -1,0 +1,110 @@
+using Akka.Actor;
+using Akka.Event;
+
+namespace Tapping;
+
+/// <summary>The parent of the trace actors and the reporter actors. It works through the traces that need a visit, a slice at a time.</summary>
+internal sealed class DirectorActor : ActorBase
+{
+    private readonly Recorder _recorder;
+    private readonly ReporterSet _reporters;
+    private readonly TraceRoster _roster;
+    private readonly Alarm _alarm;
+    private List<Flush> _nextFlushes = [];
+    private List<Flush> _roundFlushes = [];
+    private Halt? _halt;
+    private bool _isRoundWanted;
+
+    public DirectorActor(Recorder recorder, ReporterSet reporters, AlarmClock alarms)
+    {
+        (_recorder, _reporters) = (recorder, reporters);
+        IActorRef self = Self;
+        _alarm = alarms.Add(() => self.Tell(Drain.Instance, ActorRefs.NoSender));
+        Props? traceActor = null;
+        _roster = new TraceRoster(recorder, hire: () => Context.ActorOf(traceActor), onSliceDone: () => self.Tell(SliceDone.Instance, ActorRefs.NoSender));
+        traceActor = Props.Create<TraceActor>(recorder, _roster, reporters).WithDispatcher(EngineSystem.Dispatcher);
+        reporters.Start(Context, alarms);
+        Context.System.EventStream.Subscribe(self, typeof(Error));
+    }
+
+    // The actors hold no state that a fault could spoil for the next trace or batch.
+    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(_ => Directive.Resume);
+
+    protected override bool Receive(object message)
+    {
+        try
+        {
+            Handle(message);
+        }
+        catch (Exception fault)
+        {
+            // A restart would stop every trace actor.
+            _recorder.Warnings.Raise("director", $"The tracer met {SafeText.Describe(fault)}. Please report this as a bug.");
+        }
+        return true;
+    }
+
+    private void Handle(object message)
+    {
+        switch (message)
+        {
+            case Drain:
+                _isRoundWanted = true;
+                break;
+            case Flush flush:
+                _nextFlushes.Add(flush);
+                _isRoundWanted = true;
+                break;
+            case Halt halt:
+                _halt = halt;
+                break;
+            case Error error:
+                _recorder.Warnings.Raise("actor", $"The actor {error.LogSource} failed: {(error.Cause is { } cause ? SafeText.Describe(cause) : error.Message)}. If it is your reporter, fix it: the trace that it was handling is lost.");
+                return;
+        }
+        if (!_roster.IsSliceOut)
+            Advance();
+    }
+
+    private void Advance()
+    {
+        _reporters.HandOver();
+        while (!_roster.SendSlice())
+        {
+            foreach (Flush flush in _roundFlushes)
+                _reporters.Flush(flush.Done);
+            _roundFlushes.Clear();
+            if (!_isRoundWanted)
+            {
+                Rest();
+                return;
+            }
+            (_isRoundWanted, _roundFlushes, _nextFlushes) = (false, _nextFlushes, _roundFlushes);
+            _roster.BeginRound(stopping: _roundFlushes.Exists(flush => flush.IsLast));
+            _recorder.Backpressure?.Recheck();
+        }
+    }
+
+    private void Rest()
+    {
+        _alarm.Due = _roster.NextDeadline;
+        _recorder.Backpressure?.Recheck();
+        if (_halt is not null)
+            _reporters.Halt(_halt.Done);
+        _halt = null;
+    }
+
+    internal sealed class Drain
+    {
+        public static readonly Drain Instance = new();
+    }
+
+    internal sealed record Flush(TaskCompletionSource<bool> Done, bool IsLast = false);
+
+    internal sealed record Halt(TaskCompletionSource<bool> Done);
+
+    private sealed class SliceDone
+    {
+        public static readonly SliceDone Instance = new();
+    }
+}

@@ -1,0 +1,117 @@
+using Akka.Actor;
+
+namespace Tapping;
+
+/// <summary>Leases an actor to each live trace, and knows which traces need a visit. Only the engine's thread uses it.</summary>
+internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Action onSliceDone)
+{
+    // Small, so that a burst of finished traces goes through a few actors whose memory is still in the cache.
+    private const int SliceSize = 64;
+    private const int MostIdle = 2048;
+
+    private static readonly object s_ended = new();
+
+    private readonly Queue<RecordedTrace> _due = new();
+    private readonly Stack<TraceLease> _idle = new();
+    private readonly PriorityQueue<TraceLease, long> _deadlines = new();
+    private List<RecordedTrace> _scratch = [];
+    private int _visitsOut;
+
+    public InboxPool Inboxes { get; } = new(Intake.SpareInboxes);
+
+    /// <summary>The time at which this slice was sent.</summary>
+    public long Now { get; private set; }
+
+    public bool IsStopping { get; private set; }
+
+    public bool IsSliceOut => _visitsOut > 0;
+
+    public long? NextDeadline => _deadlines.TryPeek(out _, out long deadline) ? deadline : null;
+
+    /// <summary>Takes in the traces that callers queued, and those whose time is up.</summary>
+    public void BeginRound(bool stopping)
+    {
+        IsStopping |= stopping;
+        recorder.Intake.Drain(_due, Inboxes, ref _scratch);
+        long now = IsStopping ? long.MaxValue : recorder.Time.GetTimestamp();
+        while (_deadlines.TryPeek(out TraceLease? lease, out long queued) && queued <= now)
+        {
+            _deadlines.Dequeue();
+            if (lease.QueuedDeadline != queued)
+                continue;
+            lease.QueuedDeadline = null;
+            if (lease.Trace is null)
+                continue;
+            if (lease.Deadline <= now)
+                _due.Enqueue(lease.Trace);
+            else
+                Watch(lease);
+        }
+    }
+
+    /// <summary>False once the round has no traces left.</summary>
+    public bool SendSlice()
+    {
+        Now = recorder.Time.GetTimestamp();
+        while (_visitsOut < SliceSize && _due.TryDequeue(out RecordedTrace? trace))
+        {
+            if (trace.Lease == s_ended)
+                continue;
+            if (trace.Lease is not TraceLease lease)
+            {
+                trace.Lease = lease = _idle.TryPop(out TraceLease? idle) ? idle : new TraceLease(hire());
+                lease.Trace = trace;
+            }
+            _visitsOut++;
+            lease.Actor!.Tell(lease, ActorRefs.NoSender);
+        }
+        return IsSliceOut;
+    }
+
+    /// <summary>Ends a visit after which the trace goes on.</summary>
+    public void Keep(TraceLease lease, long deadline)
+    {
+        lease.Deadline = deadline;
+        Watch(lease);
+        EndVisit();
+    }
+
+    /// <summary>Ends a visit after which the actor is free for another trace.</summary>
+    public void Release(TraceLease lease)
+    {
+        if (lease.Trace is { } trace)
+        {
+            (trace.Lease, lease.Trace) = (s_ended, null);
+            recorder.Intake.Retire();
+            Shelve(lease);
+        }
+        EndVisit();
+    }
+
+    private void Shelve(TraceLease lease)
+    {
+        if (_idle.Count < MostIdle || IsStopping)
+        {
+            _idle.Push(lease);
+            return;
+        }
+        // Behind any second visit that is already in its mailbox.
+        lease.Actor!.Tell(PoisonPill.Instance, ActorRefs.NoSender);
+        lease.Actor = null;
+    }
+
+    // An earlier entry serves as well, so a busy actor does not add one for each trace.
+    private void Watch(TraceLease lease)
+    {
+        if (lease.QueuedDeadline <= lease.Deadline)
+            return;
+        lease.QueuedDeadline = lease.Deadline;
+        _deadlines.Enqueue(lease, lease.Deadline);
+    }
+
+    private void EndVisit()
+    {
+        if (--_visitsOut == 0)
+            onSliceDone();
+    }
+}

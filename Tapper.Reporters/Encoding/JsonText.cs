@@ -1,0 +1,64 @@
+using System.Buffers;
+using System.Buffers.Text;
+using System.Runtime.CompilerServices;
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+
+namespace Tapping;
+
+/// <summary>
+/// Writes JSON values between fixed text. Plain ASCII is copied and System.Text.Json escapes the rest, which
+/// spares every field the bookkeeping of a <see cref="Utf8JsonWriter"/>.
+/// </summary>
+internal static class JsonText
+{
+    private static readonly SearchValues<char> s_plain =
+        SearchValues.Create([.. Enumerable.Range(' ', '~' - ' ' + 1).Select(code => (char)code).Where(c => c is not ('"' or '\\'))]);
+
+    /// <summary>Writes the inside of a string, without its quotes.</summary>
+    public static void WriteEscaped(this ByteBuffer json, ReadOnlySpan<char> text)
+    {
+        if (!text.ContainsAnyExcept(s_plain))
+        {
+            Ascii.FromUtf16(text, json.GetSpan(text.Length), out int written);
+            json.Advance(written);
+            return;
+        }
+        // Through UTF-8, which replaces the lone surrogates that JsonEncodedText refuses.
+        byte[] utf8 = ArrayPool<byte>.Shared.Rent(Encoding.UTF8.GetMaxByteCount(text.Length));
+        int length = Encoding.UTF8.GetBytes(text, utf8);
+        json.Write(JsonEncodedText.Encode(utf8.AsSpan(0, length), JavaScriptEncoder.UnsafeRelaxedJsonEscaping).EncodedUtf8Bytes);
+        ArrayPool<byte>.Shared.Return(utf8);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void WriteNumber(this ByteBuffer json, long value)
+    {
+        Utf8Formatter.TryFormat(value, json.GetSpan(20), out int written);
+        json.Advance(written);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void WriteHex(this ByteBuffer json, ulong value)
+    {
+        Hex.Write(value, json.GetSpan(16));
+        json.Advance(16);
+    }
+
+    public static void WriteHex(this ByteBuffer json, TraceId id)
+    {
+        if (id.High != 0)
+            json.WriteHex(id.High);
+        json.WriteHex(id.Low);
+    }
+
+    /// <summary>Ends a list whose members each end in a comma.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void CloseList(this ByteBuffer json, char bracket)
+    {
+        if (json.Written[^1] == ',')
+            json.Length--;
+        json.Write((byte)bracket);
+    }
+}

@@ -1,0 +1,45 @@
+using System.Text;
+
+namespace Tapping;
+
+/// <summary>Where and how one reporter posts.</summary>
+internal sealed record HttpTarget(Uri Url, IReadOnlyList<KeyValuePair<string, string>> Headers, bool Gzip, HttpMessageHandler? Handler)
+{
+    /// <summary>The URL without credentials or query, for messages.</summary>
+    public static string Show(Uri url) => url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
+
+    /// <summary>Gives a URL that names only a server the protocol's usual path.</summary>
+    public static Uri WithDefaultPath(Uri url, string path) => url.AbsolutePath == "/" ? new UriBuilder(url) { Path = path }.Uri : url;
+
+    public static void Check(Uri? url, IEnumerable<KeyValuePair<string, string>> headers, Action<string, string> problem)
+    {
+        if (url is not null && !(url.IsAbsoluteUri && url.Scheme is "http" or "https"))
+            problem("url", "must start with http:// or https://");
+        using var probe = new HttpRequestMessage();
+        foreach ((string name, string value) in headers)
+        {
+            if (value is null || value.Any(c => c is < ' ' or > '~'))
+                problem($"headers.{name}", "must be printable ASCII on one line");
+            else if (!probe.Headers.TryAddWithoutValidation(name, value))
+                problem($"headers.{name}", "is not a header that a request can be given");
+        }
+    }
+
+    /// <summary>The headers of every request; a later one replaces an earlier one.</summary>
+    public Dictionary<string, string> AllHeaders()
+    {
+        var all = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase)
+        {
+            ["User-Agent"] = $"Tapper/{Product.Version} (.NET {Environment.Version})",
+            ["b3"] = "0", // Asks proxies not to trace the report.
+        };
+        if (Url.UserInfo.Length > 0)
+        {
+            string credentials = Uri.UnescapeDataString(Url.UserInfo.Contains(':') ? Url.UserInfo : Url.UserInfo + ":");
+            all["Authorization"] = "Basic " + Convert.ToBase64String(Encoding.UTF8.GetBytes(credentials));
+        }
+        foreach ((string name, string value) in Headers)
+            all[name] = value;
+        return all;
+    }
+}

@@ -1,0 +1,7 @@
+namespace Tapping;
+
+/// <summary>How Tapper introduces itself to receivers.</summary>
+internal static class Product
+{
+    public static string Version { get; } = typeof(Product).Assembly.GetName().Version!.ToString(3);
+}

@@ -1,0 +1,29 @@
+using System.Net;
+
+namespace Tapping;
+
+/// <summary>One receiver's protocol. Entries are encoded one by one as they are queued, and framed when they are sent.</summary>
+internal abstract class WireFormat<TItem>
+{
+    public abstract string ContentType { get; }
+
+    public abstract int CountOf(TItem item);
+
+    /// <summary>Appends one entry, on the engine's thread, and returns what <see cref="Frame"/> groups it by.</summary>
+    public abstract object? Encode(TItem item, int index, ByteBuffer buffer);
+
+    public abstract void Frame(EncodedEntries entries, ByteBuffer body);
+
+    public virtual void AddHeaders(HttpRequestMessage request, EncodedEntries entries)
+    {
+    }
+
+    public virtual SendOutcome OutcomeOf(HttpStatusCode status) => (int)status switch
+    {
+        >= 200 and < 300 => SendOutcome.Accepted,
+        413 => SendOutcome.TooLarge,
+        408 or 429 or 502 or 503 or 504 => SendOutcome.Unavailable,
+        >= 500 => SendOutcome.Failed,
+        _ => SendOutcome.Rejected,
+    };
+}

@@ -1,0 +1,19 @@
+using System.Diagnostics;
+using OpenTelemetry;
+using OpenTelemetry.Trace;
+
+namespace Tapping;
+
+/// <summary>OpenTelemetry's exporters, with a queue that drops nothing here and batches as large as Tapper's.</summary>
+internal static class Exporters
+{
+#pragma warning disable CS0618 // The Zipkin exporter is deprecated, and still the one to compare with.
+    public static void Zipkin(TracerProviderBuilder builder, HttpMessageHandler receiver) => builder.AddZipkinExporter(options =>
+    {
+        options.HttpClientFactory = () => new HttpClient(receiver);
+        Widen(options.BatchExportProcessorOptions);
+    });
+#pragma warning restore CS0618
+
+    private static void Widen(BatchExportProcessorOptions<Activity> batching) => (batching.MaxQueueSize, batching.MaxExportBatchSize) = (65_536, 4_096);
+}

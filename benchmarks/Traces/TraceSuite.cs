@@ -1,0 +1,104 @@
+using System.Diagnostics;
+
+namespace Tapping;
+
+/// <summary>The whole-process figures for the standard trace.</summary>
+internal static class TraceSuite
+{
+    private const int PacedRate = 5_000;
+    private const int TracesBetweenFlushes = 5_000;
+
+    public static void Run()
+    {
+        Table.Begin();
+        using (var ours = new TapperContender(new ZipkinOptions()))
+        using (var theirs = new OpenTelemetryContender(Exporters.Zipkin))
+        {
+            Cost[] full = Cost.Compare(9, () => FullLoad(ours), () => FullLoad(theirs));
+            List<(double Caller, double Background)>[] paced = Rounds.TakeTurns(5, () => Paced(ours), () => Paced(theirs));
+            Table.Row("Caller's time at 5,000 traces/s", paced[0].Median(run => run.Caller), paced[1].Median(run => run.Caller), "µs");
+            Table.Row("Background CPU at 5,000 traces/s", paced[0].Median(run => run.Background), paced[1].Median(run => run.Background), "µs");
+            Table.Rows("Zipkin v2 at full load", full[0], full[1]);
+        }
+        using (var ours = new TapperContender(new ZipkinOptions(), rate: 0))
+        using (var theirs = new OpenTelemetryContender(Exporters.Zipkin, sample: false))
+        {
+            Cost[] unsampled = Cost.Compare(9, () => Unsampled(ours), () => Unsampled(theirs));
+            Table.Rows("Unsampled", unsampled[0], unsampled[1]);
+        }
+        Table.Row("Idle CPU, of one core", IdlePercent(), "%");
+        Table.Row("Memory for each of 100,000 live traces", LiveTraceBytes(), "B");
+    }
+
+    public static void RunForProfiler()
+    {
+        using var ours = new TapperContender(new ZipkinOptions());
+        Console.WriteLine(Cost.Compare(40, () => FullLoad(ours))[0]);
+    }
+
+    private static Cost FullLoad(Contender contender)
+    {
+        const int Traces = 100_000;
+        return Cost.Measure(Traces, () => contender.Deliver(Traces, () =>
+        {
+            for (int i = 1; i <= Traces; i++)
+            {
+                contender.Trace(i);
+                if (i % TracesBetweenFlushes == 0)
+                    contender.Flush();
+            }
+        }));
+    }
+
+    private static Cost Unsampled(Contender contender)
+    {
+        const int Traces = 1_000_000;
+        return Cost.Measure(Traces, () => contender.Deliver(0, () =>
+        {
+            for (int i = 0; i < Traces; i++)
+                contender.Trace(i);
+        }));
+    }
+
+    /// <summary>The median time of the calls of one trace, and the CPU that other threads spent for each.</summary>
+    private static (double Caller, double Background) Paced(Contender contender)
+    {
+        const int Traces = 2 * PacedRate;
+        double[] times = new double[Traces];
+        TimeSpan others = Environment.CpuUsage.TotalTime - ThreadCpu.Now;
+        contender.Deliver(Traces, () =>
+        {
+            long start = Stopwatch.GetTimestamp();
+            for (int i = 0; i < Traces; i++)
+            {
+                long before;
+                while ((before = Stopwatch.GetTimestamp()) < start + (i * Stopwatch.Frequency / PacedRate))
+                    Thread.SpinWait(4);
+                contender.Trace(i);
+                times[i] = (Stopwatch.GetTimestamp() - before) * 1e6 / Stopwatch.Frequency;
+            }
+        });
+        return (times.Median(time => time), (Environment.CpuUsage.TotalTime - ThreadCpu.Now - others).TotalMicroseconds / Traces);
+    }
+
+    private static double IdlePercent()
+    {
+        using var ours = new TapperContender(new ZipkinOptions());
+        ours.Deliver(1, () => ours.Trace(0));
+        Thread.Sleep(TimeSpan.FromSeconds(2));
+        return Cost.Measure(1, () => Thread.Sleep(TimeSpan.FromSeconds(10))).CpuMicros / 1e7 * 100;
+    }
+
+    private static double LiveTraceBytes()
+    {
+        const int Traces = 100_000;
+        using var ours = new TapperContender(new ZipkinOptions());
+        ours.Deliver(1, () => ours.Trace(0));
+        long before = GC.GetTotalMemory(forceFullCollection: true);
+        for (int i = 0; i < Traces; i++)
+            ours.Tracer.Start("order", annotations: [Annotate.Tag("http.method", "POST"), Annotate.Tag("customer.tier", "gold"), Annotate.Tag("order.id", i)]);
+        ours.Flush();
+        double each = (double)(GC.GetTotalMemory(forceFullCollection: true) - before) / Traces;
+        return ours.Tracer.Stats.LiveTraces == Traces ? each : throw new InvalidOperationException($"Not all traces are live: {ours.Tracer.Stats}");
+    }
+}
