@@ -1,9 +1,16 @@
+using System.Diagnostics;
 using BenchmarkDotNet.Running;
 using Tapping;
 
-Dictionary<string, Action> suites = new()
+Dictionary<string, Action> figures = new()
 {
-    ["trace"] = TraceSuite.Run,
+    ["trace"] = TraceSuite.RunSampled,
+    ["unsampled"] = TraceSuite.RunUnsampled,
+    ["rest"] = TraceSuite.RunAtRest,
+};
+Dictionary<string, Action> suites = new(figures)
+{
+    ["all"] = RunAll,
     ["calls"] = () => BenchmarkRunner.Run<SingleCalls>(args: args[1..]),
     ["profile"] = TraceSuite.RunForProfiler,
 };
@@ -15,3 +22,16 @@ if (args.Length == 0 || !suites.TryGetValue(args[0], out Action? suite))
 }
 suite();
 return 0;
+
+// A process for each, because the JIT tunes code for the first load that it sees.
+void RunAll()
+{
+    Table.Begin();
+    foreach (string name in figures.Keys)
+    {
+        using Process run = Process.Start(Environment.ProcessPath!, name);
+        run.WaitForExit();
+        if (run.ExitCode != 0)
+            throw new InvalidOperationException($"The suite '{name}' failed.");
+    }
+}

@@ -62,6 +62,17 @@ internal sealed class Inbox
         return isAsync;
     }
 
+    /// <summary>Writes to all of an empty inbox's memory, which brings it to this core's cache.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Warm()
+    {
+        _callCount = 0;
+        foreach (ref Call call in _calls.AsSpan())
+            call.Time = 0;
+        for (int i = _deltas.Length - 1; i >= 0; i -= 2)
+            _deltas[i] = default;
+    }
+
     public void Clear()
     {
         _calls.AsSpan(0, _callCount).Clear();

@@ -20,6 +20,10 @@ internal sealed class Intake
     private const int UrgentBacklog = 512;
     private const int MostCredit = 64;
 
+    // The lane in the low byte, and above it the uses left before the thread asks again which core it is on.
+    [ThreadStatic]
+    private static int s_lane;
+
     private readonly IntakeLane[] _lanes;
     private readonly int _maxLive;
     private readonly IIntakeBell _bell;
@@ -57,7 +61,7 @@ internal sealed class Intake
     /// <summary>Opens a new trace and queues it, or says why not.</summary>
     public DropReason? Admit(RecordedTrace trace, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
     {
-        trace.LaneIndex = (byte)(Thread.GetCurrentProcessorId() & (LaneCount - 1));
+        trace.LaneIndex = CurrentLane();
         IntakeLane lane = _lanes[trace.LaneIndex];
         int waiting;
         lane.Gate.Enter();
@@ -67,12 +71,12 @@ internal sealed class Intake
                 return DropReason.Shutdown;
             if (lane.Credit == 0 && (lane.Credit = GrantCredit()) == 0)
                 return DropReason.TooManyTraces;
-            trace.Open(lane.Inboxes.Rent(), subject, kind, timestamp, deltas);
+            trace.Open(lane.Inboxes.RentWarm(), subject, kind, timestamp, deltas);
             lane.Waiting.Add(trace);
             lane.Credit--;
             lane.Admitted++;
             waiting = lane.Waiting.Count;
-            trace.Ledger.CountStarted(trace.LaneIndex);
+            trace.Ledger.CountStartedInLane(trace.LaneIndex);
         }
         finally
         {
@@ -121,6 +125,9 @@ internal sealed class Intake
 
     /// <summary>Refuses new traces. The next drain sees every trace that got in.</summary>
     public void Close() => _closed = true;
+
+    private static byte CurrentLane() =>
+        (byte)(s_lane = s_lane >= 0x100 ? s_lane - 0x100 : (64 << 8) | (Thread.GetCurrentProcessorId() & (LaneCount - 1)));
 
     // One trace at a time close to the limit, so that unused credit in other lanes cannot overshoot it by much.
     private int GrantCredit()

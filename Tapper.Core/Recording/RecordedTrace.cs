@@ -67,7 +67,7 @@ internal sealed class RecordedTrace : LocalTrace
     public TapperId StartSpan(TapperId parent, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
     {
         long now = Recorder.Time.GetTimestamp();
-        ulong spanId = RandomIds.Current.Next();
+        ulong spanId = RandomIds.Current.NextSpanId();
         bool isOpen, fits = false;
         _gate.Enter();
         try

@@ -7,7 +7,7 @@ internal sealed class Recorder
 {
     private readonly ServiceEndpoint _endpoint;
     private readonly long _ttl;
-    private readonly double _ticksPerTimestamp;
+    private readonly TraceClocks _clocks;
     private readonly bool _reportersShareSpans;
     private volatile bool _enabled = true;
     private volatile HeadSampler _sampler;
@@ -17,7 +17,7 @@ internal sealed class Recorder
         (_endpoint, Limits, Time, _reportersShareSpans) = (settings.Endpoint, settings.Limits, settings.Time, settings.ReportersShareSpans);
         (_sampler, Warnings) = (sampler, warnings);
         _ttl = Time.ToTimestampUnits(settings.Ttl);
-        _ticksPerTimestamp = (double)TimeSpan.TicksPerSecond / Time.TimestampFrequency;
+        _clocks = new TraceClocks(Time);
         AsyncLifetime = Time.ToTimestampUnits(Limits.AsyncLifetime);
         ChunkSpans = Math.Max(1, Math.Min(Limits.ChunkSpans, Limits.SpansPerTrace / 2));
         WakeSize = Math.Min(ChunkSpans, 1024) * 2;
@@ -63,7 +63,7 @@ internal sealed class Recorder
         if (!_enabled)
             return TapperId.Ignore;
         RandomIds random = RandomIds.Current;
-        var head = new TraceHead { TraceId = random.NextTraceId(), SpanId = random.Next(), Debug = debug };
+        var head = new TraceHead { TraceId = random.NextTraceId(), SpanId = random.NextSpanId(), Debug = debug };
         return Open(ref head, sample, options, annotations);
     }
 
@@ -81,7 +81,7 @@ internal sealed class Recorder
         var head = new TraceHead
         {
             TraceId = hasTrace ? context.TraceId : random.NextTraceId(),
-            SpanId = shared ? caller : random.Next(),
+            SpanId = shared ? caller : random.NextSpanId(),
             ParentId = !shared ? caller : callersParent == caller ? 0 : callersParent,
             Shared = shared,
             Debug = context.Debug,
@@ -110,11 +110,10 @@ internal sealed class Recorder
 
     private TapperId Record(in TraceHead head, in StartOptions options, ReadOnlySpan<Delta> annotations)
     {
-        long wallTime = UnixTicks.From(Time.GetUtcNow());
         long now = Time.GetTimestamp();
         long ttl = options.Ttl is { Ticks: > 0 } own ? Time.ToTimestampUnits(own) : _ttl;
         ServiceEndpoint endpoint = options.Endpoint is { } given ? Bounded(given) : _endpoint;
-        var trace = new RecordedTrace(this, head, new TraceClock(wallTime, now, _ticksPerTimestamp), now, ttl, endpoint, options.Reporter);
+        var trace = new RecordedTrace(this, head, _clocks.At(now), now, ttl, endpoint, options.Reporter);
         object? subject = SpanOpening.Of(options.Name, null, options.Remote);
         return Intake.Admit(trace, subject, options.Kind, options.Timestamp, annotations) is { } refusal
             ? new DroppedTrace(this, head, trace.Ledger, refusal).Root

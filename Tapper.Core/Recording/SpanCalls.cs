@@ -15,7 +15,7 @@ internal static class SpanCalls
         if (trace is null)
             return TapperId.Ignore;
         (trace as DroppedTrace)?.CountSpan();
-        return id.Child(trace, RandomIds.Current.Next());
+        return id.Child(trace, RandomIds.Current.NextSpanId());
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,7 +1,31 @@
+using System.Runtime.CompilerServices;
+
 namespace Tapping;
 
 /// <summary>One wall-clock reading and monotonic ticks from there, so that a clock step cannot bend a trace.</summary>
 internal readonly struct TraceClock(long wallTime, long timestamp, double ticksPerTimestamp)
 {
     public long ToUnixTicks(long later) => UnixTicks.Clamp(wallTime + (long)((later - timestamp) * ticksPerTimestamp));
+}
+
+/// <summary>Gives each trace its clock. Traces that start within 100 ms share one reading of the system's wall clock.</summary>
+internal sealed class TraceClocks(TimeProvider time)
+{
+    private readonly double _ticksPerTimestamp = (double)TimeSpan.TicksPerSecond / time.TimestampFrequency;
+    private readonly long _shelfLife = time == TimeProvider.System ? time.TimestampFrequency / 10 : 0;
+    private volatile Reading _latest = new(default, long.MinValue);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TraceClock At(long now) => _latest is var latest && now < latest.GoodUntil ? latest.Clock : Read();
+
+    private TraceClock Read()
+    {
+        long wallTime = UnixTicks.From(time.GetUtcNow()), now = time.GetTimestamp();
+        var clock = new TraceClock(wallTime, now, _ticksPerTimestamp);
+        if (_shelfLife > 0)
+            _latest = new Reading(clock, now + _shelfLife);
+        return clock;
+    }
+
+    private sealed record Reading(TraceClock Clock, long GoodUntil);
 }

@@ -16,12 +16,15 @@ internal sealed class SpanLedger
         {
             long sum = 0;
             for (int lane = 0; lane < Intake.LaneCount; lane++)
-                sum += Volatile.Read(ref _started[(lane + 1) * Spacing]);
+                sum += Volatile.Read(ref _started[(lane + 1) * Spacing]) + Volatile.Read(ref _started[((lane + 1) * Spacing) + 1]);
             return sum;
         }
     }
 
     public void CountStarted(int lane) => Interlocked.Increment(ref _started[(lane + 1) * Spacing]);
+
+    /// <summary>For a caller that holds the lane's lock, and so needs no atomic step.</summary>
+    public void CountStartedInLane(int lane) => _started[((lane + 1) * Spacing) + 1]++;
 
     public void CountDropped(DropReason reason, int spans) => Dropped.Add(reason, spans);
 }

@@ -8,24 +8,27 @@ internal static class TraceSuite
     private const int PacedRate = 5_000;
     private const int TracesBetweenFlushes = 5_000;
 
-    public static void Run()
+    public static void RunSampled()
     {
-        Table.Begin();
-        using (var ours = new TapperContender(new ZipkinOptions()))
-        using (var theirs = new OpenTelemetryContender(Exporters.Zipkin))
-        {
-            Cost[] full = Cost.Compare(9, () => FullLoad(ours), () => FullLoad(theirs));
-            List<(double Caller, double Background)>[] paced = Rounds.TakeTurns(5, () => Paced(ours), () => Paced(theirs));
-            Table.Row("Caller's time at 5,000 traces/s", paced[0].Median(run => run.Caller), paced[1].Median(run => run.Caller), "µs");
-            Table.Row("Background CPU at 5,000 traces/s", paced[0].Median(run => run.Background), paced[1].Median(run => run.Background), "µs");
-            Table.Rows("Zipkin v2 at full load", full[0], full[1]);
-        }
-        using (var ours = new TapperContender(new ZipkinOptions(), rate: 0))
-        using (var theirs = new OpenTelemetryContender(Exporters.Zipkin, sample: false))
-        {
-            Cost[] unsampled = Cost.Compare(9, () => Unsampled(ours), () => Unsampled(theirs));
-            Table.Rows("Unsampled", unsampled[0], unsampled[1]);
-        }
+        using var ours = new TapperContender(new ZipkinOptions());
+        using var theirs = new OpenTelemetryContender(Exporters.Zipkin);
+        Cost[] full = Cost.Compare(9, () => FullLoad(ours), () => FullLoad(theirs));
+        List<(double Caller, double Background)>[] paced = Rounds.TakeTurns(31, () => Paced(ours), () => Paced(theirs));
+        Table.Row("Caller's time at 5,000 traces/s", paced[0].Median(run => run.Caller), paced[1].Median(run => run.Caller), "µs");
+        Table.Row("Background CPU at 5,000 traces/s", paced[0].Median(run => run.Background), paced[1].Median(run => run.Background), "µs");
+        Table.Rows("Zipkin v2 at full load", full[0], full[1]);
+    }
+
+    public static void RunUnsampled()
+    {
+        using var ours = new TapperContender(new ZipkinOptions(), rate: 0);
+        using var theirs = new OpenTelemetryContender(Exporters.Zipkin, sample: false);
+        Cost[] unsampled = Cost.Compare(15, () => Unsampled(ours), () => Unsampled(theirs));
+        Table.Rows("Unsampled", unsampled[0], unsampled[1]);
+    }
+
+    public static void RunAtRest()
+    {
         Table.Row("Idle CPU, of one core", IdlePercent(), "%");
         Table.Row("Memory for each of 100,000 live traces", LiveTraceBytes(), "B");
     }
@@ -63,7 +66,7 @@ internal static class TraceSuite
     /// <summary>The median time of the calls of one trace, and the CPU that other threads spent for each.</summary>
     private static (double Caller, double Background) Paced(Contender contender)
     {
-        const int Traces = 2 * PacedRate;
+        const int Traces = PacedRate / 4;
         double[] times = new double[Traces];
         TimeSpan others = Environment.CpuUsage.TotalTime - ThreadCpu.Now;
         contender.Deliver(Traces, () =>
