@@ -22,7 +22,7 @@ internal sealed class ReporterHandle<TItem>
         _queue = new DeliveryQueue<TItem>(destination, options, ledger, recorder.Warnings, recorder.Time, Random.Shared);
         (_alarms, _alarm) = (host.Alarms, host.Alarms.Add(() => Tell(ReporterAlarm.Instance)));
         _onQueued = () => _parcelsOut--;
-        var sender = new BatchSender<TItem>(options.Timeout, recorder.Time);
+        var sender = new BatchSender<TItem>(options.Timeout);
         _actor = host.Parent.ActorOf(Props.Create<ReporterActor<TItem>>(_queue, sender, _alarm, recorder.Backpressure).WithDispatcher(EngineSystem.Dispatcher));
     }
 

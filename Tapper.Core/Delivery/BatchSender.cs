@@ -4,7 +4,7 @@ namespace Tapping;
 /// Runs one reporter's attempts on the thread pool, within its timeout. A send that ignores the timeout is waited
 /// for again rather than repeated, so a stuck reporter holds one thread and never gets two calls at once.
 /// </summary>
-internal sealed class BatchSender<TItem>(TimeSpan timeout, TimeProvider time) : IDisposable
+internal sealed class BatchSender<TItem>(TimeSpan timeout) : IDisposable
 {
     private readonly CancellationTokenSource _stopping = new();
     private (Batch<TItem> Batch, Task<SendResult?> Attempt)? _overdue;
@@ -12,7 +12,8 @@ internal sealed class BatchSender<TItem>(TimeSpan timeout, TimeProvider time) : 
     /// <summary>Never throws. One call at a time.</summary>
     public async Task<SendResult> SendAsync(Batch<TItem> batch)
     {
-        using var deadline = new CancellationTokenSource(timeout, time);
+        // Real time: a test that moves a fake clock past a TTL must not cut off a send that is under way.
+        using var deadline = new CancellationTokenSource(timeout);
         using CancellationTokenRegistration stop = _stopping.Token.UnsafeRegister(static source => ((CancellationTokenSource)source!).Cancel(), deadline);
         CancellationToken token = deadline.Token;
         try

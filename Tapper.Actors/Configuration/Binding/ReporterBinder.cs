@@ -15,6 +15,8 @@ internal static class ReporterBinder
         ["null"] = () => new CustomReporterOptions(new NullReporter()),
     };
 
+    public static IEnumerable<string> TypeNames => s_builtIn.Keys;
+
     public static void Bind(OptionsBinder binder, ReporterList reporters, ConfigNode node, string path)
     {
         foreach ((string name, ConfigNode entry) in binder.AsObject(node, path)?.Fields ?? [])
@@ -46,7 +48,7 @@ internal static class ReporterBinder
     {
         if (s_builtIn.FirstOrDefault(known => Setting.Matches(typeName, known.Key)).Value is { } create)
             return create();
-        Type type = PluginTypes.Find(typeName, [typeof(IReporter), typeof(ActorBase)], s_builtIn.Keys);
+        Type type = PluginTypes.Find(typeName, [typeof(IReporter), typeof(ActorBase)], TypeNames);
         return new CustomReporterOptions(type.IsAssignableTo(typeof(IReporter)) ? (IReporter)PluginTypes.Create(type) : new ActorReporter(Props.Create(type))) { IsOwned = true };
     }
 }

@@ -1,0 +1,49 @@
+using System.Text.Json;
+
+namespace Tapping;
+
+public class ConsoleReporterTests
+{
+    [Fact]
+    public async Task The_waterfall_nests_both_halves_of_a_call_and_keeps_text_as_text()
+    {
+        Assert.Equal(
+            """
+            trace 0000000000000001  4 spans  24.0 ms
+              shop   order      |========================|  24.0 ms  note=a\nb\u001b[31m
+              shop     call     |      ============      |  12.0 ms  -> stock
+              stock      answer |      ============      |  12.0 ms  error=sold out
+              shop     audit    |                  ......|   6.0 ms  [unfinished]
+
+            """.ReplaceLineEndings("\n"),
+            await PrintAsync(ConsoleFormat.Waterfall));
+    }
+
+    [Fact]
+    public async Task Colour_can_be_forced() => Assert.Contains("\e[31merror=sold out\e[0m", await PrintAsync(ConsoleFormat.Waterfall, color: true));
+
+    [Fact]
+    public async Task Json_has_one_span_on_each_line()
+    {
+        ZipkinSpan[] spans = [.. (await PrintAsync(ConsoleFormat.Json)).TrimEnd().Split('\n').Select(line => JsonSerializer.Deserialize<ZipkinSpan>(line, StrictZipkin.Json))];
+        Assert.Equal((4, "a\nb\e[31m"), (spans.Length, spans.Single(span => span.Name == "order").Tags["note"]));
+    }
+
+    private static async Task<string> PrintAsync(ConsoleFormat format, bool? color = null)
+    {
+        using var rig = new Rig();
+        TapperId order = rig.Tracer.Join(new TraceId(0, 1), default, name: "order", annotations: [Annotate.Tag("note", "a\nb\e[31m")]);
+        rig.Pass(6);
+        TapperId call = Tapper.StartSpan(order, "call", kind: SpanKind.Client, remote: new ServiceEndpoint("stock"));
+        TapperId answer = rig.Tracer.Join(call.TraceId, call.SpanId, call.ParentId, name: "answer", endpoint: new ServiceEndpoint("stock"));
+        rig.Pass(12);
+        Tapper.Finish(answer, annotations: [Annotate.ErrorMessage("sold out")]);
+        Tapper.StartSpan(Tapper.FinishSpan(call), "audit");
+        rig.Pass(6);
+        Tapper.Finish(order);
+        await rig.Tracer.FlushAsync();
+        using var output = new StringWriter();
+        await new ConsoleReporter { Format = format, Color = color, Writer = output }.ReportAsync(rig.Reporter.Traces);
+        return output.ToString();
+    }
+}
