@@ -7,12 +7,14 @@ Dictionary<string, Action> figures = new()
     ["trace"] = TraceSuite.RunSampled,
     ["unsampled"] = TraceSuite.RunUnsampled,
     ["rest"] = TraceSuite.RunAtRest,
+    ["web"] = WebSuite.Run,
 };
 Dictionary<string, Action> suites = new(figures)
 {
     ["all"] = RunAll,
     ["calls"] = () => BenchmarkRunner.Run<SingleCalls>(args: args[1..]),
     ["profile"] = TraceSuite.RunForProfiler,
+    ["web-server"] = () => WebServer.Run(args[1]),
 };
 
 if (args.Length == 0 || !suites.TryGetValue(args[0], out Action? suite))

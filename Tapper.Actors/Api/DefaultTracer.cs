@@ -2,22 +2,52 @@ using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
-/// <summary>The tracer behind the static calls.</summary>
+/// <summary>The tracer behind the static calls: the latest running host's, else the process's own.</summary>
 internal static class DefaultTracer
 {
-    private static readonly Lock s_creating = new();
-    private static volatile Tracer? s_tracer;
+    private static readonly Lock s_lock = new();
+    private static readonly List<Tracer> s_hosted = [];
+    private static Tracer? s_own;
+
+    // Null while there is none yet, or more than one host to choose from.
+    private static volatile Tracer? s_only;
 
     public static Tracer Value
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => s_tracer ?? Create();
-        set => s_tracer = value;
+        get => s_only ?? Choose();
+        set => Change(() =>
+        {
+            s_hosted.Clear();
+            s_own = value;
+        });
     }
 
-    private static Tracer Create()
+    public static void AddHost(Tracer tracer) => Change(() => s_hosted.Add(tracer));
+
+    public static void RemoveHost(Tracer tracer) => Change(() =>
     {
-        lock (s_creating)
-            return s_tracer ??= ConfigFile.FindDefault(AppContext.BaseDirectory) is { } path ? Tracer.FromFile(path) : Tracer.Create(new TracerOptions());
+        // The last one stays, stopped, so that late calls are counted and do not start a second set of reporters.
+        if (s_hosted.Remove(tracer) && s_hosted.Count == 0)
+            s_own ??= tracer;
+    });
+
+    private static void Change(Action change)
+    {
+        lock (s_lock)
+        {
+            change();
+            s_only = s_hosted.Count > 1 ? null : s_hosted.FirstOrDefault() ?? s_own;
+        }
+    }
+
+    private static Tracer Choose()
+    {
+        lock (s_lock)
+        {
+            if (s_hosted.Count > 0)
+                return Tracer.Of(Ambient.Current) is { } current && s_hosted.Contains(current) ? current : s_hosted[^1];
+            return s_only = s_own ??= ConfigFile.FindDefault(AppContext.BaseDirectory) is { } path ? Tracer.FromFile(path) : Tracer.Create(new TracerOptions());
+        }
     }
 }

@@ -21,6 +21,9 @@ public static partial class Tapper
         /// <summary>Applies deltas to the current span.</summary>
         public static void Update(params ReadOnlySpan<Delta> deltas) => Tapper.UpdateSpan(Required(), deltas);
 
+        /// <summary>Sets a baggage key, or removes it, for the rest of the current span in this async flow.</summary>
+        public static void SetBaggage(string key, string? value) => Ambient.Move(Required().WithBaggage(key, value));
+
         /// <summary>Starts a trace and makes it current, until <see cref="Finish"/>.</summary>
         public static TapperId Start(
             string name, bool? sample = null, bool debug = false, SpanKind kind = SpanKind.Client, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
@@ -134,10 +137,10 @@ public static partial class Tapper
 
         private static TapperId Missing(string call)
         {
-            if (Default is { MissingContext: not MissingContext.Ignore } tracer)
+            if (Default is { Options.MissingContext: not MissingContext.Ignore } tracer)
             {
                 string message = $"Tapper.Ctx.{call} was called with no current trace. Start one with Tapper.Ctx.Start, or pass one in with Tapper.Ctx.Use.";
-                if (tracer.MissingContext == MissingContext.Throw)
+                if (tracer.Options.MissingContext == MissingContext.Throw)
                     throw new InvalidOperationException(message);
                 tracer.Recorder.Warnings.Raise("context", message);
             }

@@ -6,7 +6,7 @@ namespace Tapping;
 public static partial class Tapper
 {
     /// <summary>
-    /// The tracer that <c>Start</c> and <c>Join</c> use. Unless you set one, it is made on first use from the file
+    /// The tracer that <c>Start</c> and <c>Join</c> use. Unless you or a host set one, it is made on first use from the file
     /// named by <c>TAPPER_CONFIG</c>, else from <c>tapper.conf</c> beside the application, else with the defaults.
     /// </summary>
     /// <exception cref="TapperConfigurationException">That file is not valid.</exception>
@@ -81,5 +81,5 @@ public static partial class Tapper
     /// <param name="timestamp">When the root ended, if not now.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Finish(TapperId id, bool async = false, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
-        SpanCalls.Finish(id, async, annotations, timestamp);
+        SpanCalls.Finish(id, async ? FinishMode.Async : FinishMode.Now, annotations, timestamp);
 }

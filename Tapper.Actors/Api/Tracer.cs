@@ -14,15 +14,17 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
 
     private Tracer(TracerOptions options)
     {
-        (_shutdownTimeout, MissingContext) = (options.ShutdownTimeout, options.MissingContext);
+        (_shutdownTimeout, Options) = (options.ShutdownTimeout, OptionsCopy.Of(options));
+        Headers = new ConfiguredFormats(Options.Propagation, Options.Accept, Options.Trust);
         var warnings = new Warnings(options.TimeProvider, WarningWriter.For(options.Logger));
         var endpoint = new ServiceEndpoint(options.ServiceOrDefault, options.Ip, options.Port);
         ReporterList list = options.Reporters.Count > 0 ? options.Reporters : [new CustomReporterOptions(new ConsoleReporter())];
         List<ConfiguredReporter> reporters = ConfiguredReporter.From(list, new DestinationContext(endpoint, options.Env, options.Version, options.TimeProvider));
-        var settings = new RecorderSettings(endpoint, options.Ttl, options.Limits.Copy(), options.TimeProvider, list.All(reporter => reporter.SupportsSharedSpans));
+        var settings = new RecorderSettings(
+            endpoint, options.Ttl, Options.Limits, options.TimeProvider, list.All(reporter => reporter.SupportsSharedSpans), new UrlScrubber(options.Http.KeepQuery));
 
         _engine = new Engine(options.TimeProvider, warnings);
-        Recorder = new Recorder(settings, new HeadSampler(options.Sampling, warnings), warnings, _engine) { Enabled = options.Enabled };
+        Recorder = new Recorder(settings, new HeadSampler(options.Sampling, warnings), warnings, _engine) { Enabled = options.Enabled, Owner = this };
         if (reporters.FindAll(reporter => reporter.Options.WhenFull == WhenFull.Wait) is [_, ..] waiting)
             Recorder.Backpressure = new Backpressure(Recorder, [.. waiting.Select(reporter => reporter.Ledger)], waiting.Max(reporter => reporter.Options.MaxWait));
         _reporters = new ReporterSet(Recorder, reporters);
@@ -36,9 +38,13 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
     /// <summary>Where every recorded span is, as of now.</summary>
     public TracerStats Stats => _reporters.ReadStats();
 
+    /// <summary>Reads and writes the header formats that this tracer is set to, and applies its trust settings.</summary>
+    public HeaderFormat Headers { get; }
+
     internal Recorder Recorder { get; }
 
-    internal MissingContext MissingContext { get; }
+    /// <summary>The tracer's own copy of its settings, as they were at its start.</summary>
+    internal TracerOptions Options { get; }
 
     /// <summary>Makes a tracer from options, which it copies.</summary>
     /// <exception cref="TapperConfigurationException">The options are not valid.</exception>
@@ -117,6 +123,9 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         await BeginStop().WaitAsync(_shutdownTimeout + s_grace).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         EndStop();
     }
+
+    /// <summary>The tracer that an id came from.</summary>
+    internal static Tracer? Of(TapperId id) => (Tracer?)id.Trace?.Recorder.Owner;
 
     internal Task BeginStop()
     {

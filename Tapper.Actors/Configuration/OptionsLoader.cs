@@ -3,29 +3,43 @@ namespace Tapping;
 /// <summary>Goes from a parsed document to options that have been checked.</summary>
 internal static class OptionsLoader
 {
-    private const string Root = "tapper";
+    public const string Root = "tapper";
 
-    public static TracerOptions Load(Func<Problems, ConfigObject> parse)
+    /// <param name="parse">Reads the document.</param>
+    /// <param name="overlay">Settings from elsewhere, which win over the document's.</param>
+    /// <param name="configure">The application's code, which has the last word.</param>
+    public static TracerOptions Load(Func<Problems, ConfigObject> parse, ConfigNode? overlay = null, Action<TracerOptions>? configure = null)
     {
         var problems = new Problems();
         ConfigObject document = parse(problems);
-        var options = new TracerOptions();
-        var binder = new OptionsBinder(problems);
+        ConfigNode? settings = null;
         foreach ((string key, ConfigNode node) in document.Fields)
         {
             if (Setting.Matches(key, Root))
-            {
-                if (new HoconResolver(document, problems).Resolve(node, Root) is { } section)
-                    binder.BindSection(options, section, Root);
-            }
+                settings = LayOver(settings, new HoconResolver(document, problems).Resolve(node, Root));
             else
-            {
                 CheckStrayKey(key, node, document, problems);
-            }
         }
+        var options = new TracerOptions();
+        if (LayOver(settings, overlay) is { } all)
+            new OptionsBinder(problems).BindSection(options, all, Root);
+        configure?.Invoke(options);
         OptionsCheck.Check(options, Root, problems);
         problems.ThrowIfAny();
         return options;
+    }
+
+    // Unlike HOCON's own merge, this takes "QueueBytes" and "queue-bytes" for one key.
+    private static ConfigNode? LayOver(ConfigNode? under, ConfigNode? over)
+    {
+        if (under is not ConfigObject target || over is not ConfigObject source)
+            return over ?? under;
+        foreach ((string key, ConfigNode value) in source.Fields)
+        {
+            string same = target.Fields.Keys.FirstOrDefault(known => Setting.Matches(known, key)) ?? key;
+            target.Fields[same] = LayOver(target.Fields.GetValueOrDefault(same), value)!;
+        }
+        return target;
     }
 
     // Other keys may belong to the application or to Akka, so only those that look like ours are faults.

@@ -48,6 +48,18 @@ public sealed class TracerOptions
     /// <summary>What <c>Tapper.Ctx</c> does with no current trace. The default tracer's setting counts.</summary>
     public MissingContext MissingContext { get; set; }
 
+    /// <summary>The header formats that outgoing calls get. Default: W3C and B3.</summary>
+    public IList<HeaderFormat> Propagation { get; set; } = [HeaderFormat.W3C, HeaderFormat.B3];
+
+    /// <summary>The header formats that are read, in order, before those of <see cref="Propagation"/>. Default: W3C, B3, Datadog.</summary>
+    public IList<HeaderFormat> Accept { get; set; } = [HeaderFormat.W3C, HeaderFormat.B3, HeaderFormat.Datadog];
+
+    /// <summary>Which of a caller's flags are obeyed.</summary>
+    public TrustOptions Trust { get; } = new();
+
+    /// <summary>How web requests and <c>HttpClient</c> calls are traced.</summary>
+    public HttpOptions Http { get; } = new();
+
     /// <summary>Which traces are reported.</summary>
     public SamplingOptions Sampling { get; } = new();
 

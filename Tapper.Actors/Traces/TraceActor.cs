@@ -5,7 +5,7 @@ namespace Tapping;
 /// <summary>Holds the spans of one live trace, and is then leased to another.</summary>
 internal sealed class TraceActor(Recorder recorder, TraceRoster roster, ReporterSet reporters) : ActorBase
 {
-    private readonly TraceBuilder _builder = new(recorder.Limits, recorder.Counters, reporters);
+    private readonly TraceBuilder _builder = new(recorder, reporters);
 
     protected override bool Receive(object message)
     {

@@ -18,8 +18,6 @@ public sealed class LimitOptions
     /// <summary>Characters in a name, key or value, or bytes in a binary value. Default 65,536.</summary>
     public int ValueLength { get; set; } = 65_536;
 
-    /// <summary>How long a trace may go on after its root finished. Default 1 hour.</summary>
+    /// <summary>How long a trace may go on after its root finished, or a web request may hold its trace open. Default 1 hour.</summary>
     public TimeSpan AsyncLifetime { get; set; } = TimeSpan.FromHours(1);
-
-    internal LimitOptions Copy() => (LimitOptions)MemberwiseClone();
 }

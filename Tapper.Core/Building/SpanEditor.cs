@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Tapping;
 
 /// <summary>Applies deltas to one span at a time, within the limits.</summary>
-internal sealed class SpanEditor(LimitOptions limits, TracerCounters counters)
+internal sealed class SpanEditor(LimitOptions limits, TracerCounters counters, UrlScrubber urls)
 {
     private const string FailedWithoutMessage = "true";
 
@@ -44,6 +44,8 @@ internal sealed class SpanEditor(LimitOptions limits, TracerCounters counters)
     {
         if (endpoint?.Service == _span.Endpoint.Service)
             endpoint = null;
+        if (UrlScrubber.HoldsUrl(key) && value.Text is { } url)
+            value = new TagValue(urls.Scrub(key, url));
         if (key == TagKeys.Error && endpoint is null)
             SetErrorTag(value);
         else

@@ -7,10 +7,10 @@ internal interface ITraceOutlet
 }
 
 /// <summary>A trace's state machine: it turns the recorded calls into spans. One trace at a time, on one thread.</summary>
-internal sealed class TraceBuilder(LimitOptions limits, TracerCounters counters, ITraceOutlet outlet)
+internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
 {
     private readonly HeldSpans _spans = new();
-    private readonly SpanEditor _editor = new(limits, counters);
+    private readonly SpanEditor _editor = new(recorder.Limits, recorder.Counters, recorder.Urls);
     private RecordedTrace _trace = null!;
     private int _finishedChildren;
     private long _lastChildEnd;
@@ -94,7 +94,7 @@ internal sealed class TraceBuilder(LimitOptions limits, TracerCounters counters,
         FinishedSpan? span = _spans.Find(call.SpanId);
         if (span is null || (call.Type == CallType.Finish && !span.IsOpen))
         {
-            counters.AddDroppedAnnotations(deltas.Length);
+            recorder.Counters.AddDroppedAnnotations(deltas.Length);
             _editor.Open(_spans.Root, time);
             if (Inbox.HasAsync(deltas))
                 _editor.MarkTraceAsync();
@@ -109,7 +109,7 @@ internal sealed class TraceBuilder(LimitOptions limits, TracerCounters counters,
             return;
         _lastChildEnd = Math.Max(_lastChildEnd, span.EndTime);
         // Waiting for a share of what is held keeps the scans linear when thousands of spans stay open.
-        if (++_finishedChildren >= _trace.Recorder.ChunkSpans && _finishedChildren >= _spans.Count / 8)
+        if (++_finishedChildren >= recorder.ChunkSpans && _finishedChildren >= _spans.Count / 8)
             ReportChunk();
     }
 

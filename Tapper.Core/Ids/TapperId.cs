@@ -40,9 +40,23 @@ public readonly struct TapperId : IEquatable<TapperId>
     public bool Debug => Trace?.Debug ?? false;
 
     /// <summary>What another process needs to continue the trace under this span.</summary>
-    public TraceContext Context => Trace is { } trace
-        ? new TraceContext { TraceId = trace.TraceId, SpanId = SpanId, ParentId = ParentId, Sampled = trace.Sampled, Debug = trace.Debug }
-        : default;
+    public TraceContext Context => Trace is not { } trace ? default : new TraceContext
+    {
+        TraceId = trace.TraceId,
+        SpanId = SpanId,
+        ParentId = ParentId,
+        Sampled = trace.Sampled,
+        Priority = trace.Priority,
+        Debug = trace.Debug,
+        Baggage = Baggage,
+        Vendor = trace.Inherited?.Vendor,
+    };
+
+    /// <summary>The values that travel with this id, to its children and to other services.</summary>
+    public Baggage Baggage => _origin is Branch branch ? branch.Baggage : Trace?.Inherited?.Baggage ?? default;
+
+    /// <summary>The ids of the web request that began the trace here, joined by commas; null outside one.</summary>
+    public string? RequestId => Trace?.Inherited?.RequestId;
 
     internal LocalTrace? Trace
     {
@@ -63,6 +77,17 @@ public readonly struct TapperId : IEquatable<TapperId>
     /// <summary>Whether the two name different spans.</summary>
     public static bool operator !=(TapperId left, TapperId right) => !left.Equals(right);
 
+    /// <summary>An id of the same span whose baggage has a key set, or removed if the value is null. This id keeps its own.</summary>
+    public TapperId WithBaggage(string key, string? value)
+    {
+        if (Trace is not { } trace)
+            return this;
+        Baggage changed = Baggage.With(key, value);
+        if (value is not null && changed == Baggage && changed[key] != value)
+            trace.Recorder.Counters.AddDroppedBaggage();
+        return new TapperId(new Branch(trace, Parent, changed), _spanId);
+    }
+
     /// <inheritdoc/>
     public bool Equals(TapperId other) => _spanId == other._spanId && ReferenceEquals(Trace, other.Trace);
 
@@ -78,10 +103,12 @@ public readonly struct TapperId : IEquatable<TapperId>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal TapperId Child(LocalTrace trace, ulong spanId) => ReferenceEquals(_origin, trace) && _spanId == trace.RootSpanId
         ? new TapperId(trace, spanId)
-        : new TapperId(new Branch(trace, this), spanId);
+        : new TapperId(new Branch(trace, this, Baggage), spanId);
 
-    private sealed class Branch(LocalTrace trace, TapperId parent)
+    private sealed class Branch(LocalTrace trace, TapperId parent, Baggage baggage)
     {
+        public Baggage Baggage { get; } = baggage;
+
         public LocalTrace Trace { get; } = trace;
 
         public TapperId Parent { get; } = parent;

@@ -1,7 +1,7 @@
 namespace Tapping;
 
 /// <summary>B3, in its multi-header and single-header forms.</summary>
-internal sealed class B3Format(bool writesSingleHeader) : HeaderFormat
+internal sealed class B3Format(bool writesSingleHeader) : HeaderFormat(writesSingleHeader ? "b3-single" : "b3")
 {
     private const string Single = "b3";
     private const string TraceIdHeader = "x-b3-traceid";
@@ -39,7 +39,7 @@ internal sealed class B3Format(bool writesSingleHeader) : HeaderFormat
 
     public override void Inject<TCarrier>(TraceContext context, TCarrier carrier, Action<TCarrier, string, string> setHeader)
     {
-        string? state = context.Debug ? "d" : context.Sampled switch { true => "1", false => "0", null => null };
+        string? state = context.Debug ? "d" : context.Decision switch { true => "1", false => "0", null => null };
         SpanId? parent = context.ParentId is { IsEmpty: false } id ? id : null;
         if (writesSingleHeader)
         {

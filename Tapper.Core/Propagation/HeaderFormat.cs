@@ -3,9 +3,18 @@ namespace Tapping;
 /// <summary>Reads and writes a <see cref="TraceContext"/> as headers, over any carrier.</summary>
 public abstract class HeaderFormat
 {
-    private protected HeaderFormat()
-    {
-    }
+    private readonly string _name;
+
+    private protected HeaderFormat(string name) => _name = name;
+
+    /// <summary>W3C's <c>traceparent</c>, <c>tracestate</c> and <c>baggage</c>, which OpenTelemetry and .NET use.</summary>
+    public static HeaderFormat W3C { get; } = new W3CFormat();
+
+    /// <summary>Datadog's <c>x-datadog-*</c> headers.</summary>
+    public static HeaderFormat Datadog { get; } = new DatadogFormat();
+
+    /// <summary>AWS X-Ray's <c>X-Amzn-Trace-Id</c>.</summary>
+    public static HeaderFormat XRay { get; } = new XRayFormat();
 
     /// <summary>Zipkin's B3, written as <c>X-B3-*</c> headers. It reads those and the single header.</summary>
     public static HeaderFormat B3 { get; } = new B3Format(writesSingleHeader: false);
@@ -15,6 +24,11 @@ public abstract class HeaderFormat
 
     /// <summary>The headers that this format uses. Remove them before you write to a carrier that has been used.</summary>
     public abstract IReadOnlyList<string> HeaderNames { get; }
+
+    internal static HeaderFormat[] All => [W3C, B3, B3SingleHeader, Datadog, XRay];
+
+    /// <summary>The format's name in configuration.</summary>
+    public override string ToString() => _name;
 
     /// <summary>Reads a context, which is empty if the headers are missing or malformed.</summary>
     /// <param name="carrier">What holds the headers.</param>

@@ -18,11 +18,32 @@ public readonly record struct TraceContext
     /// <summary>Whether the trace is forced past all sampling.</summary>
     public bool Debug { get; init; }
 
-    /// <summary>True if there is neither a trace nor a decision.</summary>
-    public bool IsEmpty => TraceId.IsEmpty && Sampled is null && !Debug;
+    /// <summary>The decision in Datadog's finer terms, if it was made in them. Where the two disagree, <see cref="Sampled"/> counts.</summary>
+    public SamplingPriority? Priority { get; init; }
+
+    /// <summary>The values that travel with the trace.</summary>
+    public Baggage Baggage { get; init; }
+
+    /// <summary>The W3C <c>tracestate</c> list. A malformed one counts as null.</summary>
+    public string? TraceState
+    {
+        get => Vendor?.TraceState;
+        init => Vendor = VendorState.OrNull((Vendor ?? VendorState.None) with { TraceState = TraceStateList.Normalize(value) });
+    }
+
+    /// <summary>True if there is no trace, no decision and no baggage.</summary>
+    public bool IsEmpty => TraceId.IsEmpty && Sampled is null && !Debug && Baggage.Count == 0;
 
     /// <summary>Whether the caller expects a server to record into its span, as B3 has it.</summary>
     internal bool SpanIsShareable { get; init; }
 
+    internal VendorState? Vendor { get; init; }
+
     internal bool HasIds => !TraceId.IsEmpty && !SpanId.IsEmpty;
+
+    /// <summary>What all the flags come to; null if there is no decision.</summary>
+    internal bool? Decision => Debug ? true : Sampled ?? (Priority is { } priority ? priority > 0 : null);
+
+    /// <summary>The priority, unless the other flags overrule it.</summary>
+    internal SamplingPriority? AgreedPriority => Priority is { } priority && priority > 0 == Decision ? priority : null;
 }

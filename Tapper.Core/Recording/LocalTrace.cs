@@ -14,7 +14,11 @@ internal class LocalTrace(Recorder recorder, in TraceHead head)
 
     public ulong RootParentId { get; } = head.ParentId;
 
+    public Inheritance? Inherited { get; } = head.Inherited;
+
     public bool Sampled { get; } = head.Sampled;
+
+    public SamplingPriority? Priority { get; } = head.Priority;
 
     public bool Debug { get; } = head.Debug;
 
@@ -22,8 +26,11 @@ internal class LocalTrace(Recorder recorder, in TraceHead head)
 
     /// <summary>The head of another part of the same trace, whose root is the given span.</summary>
     public TraceHead HeadFor(ulong spanId, ulong parentId) =>
-        new() { TraceId = TraceId, SpanId = spanId, ParentId = parentId, Sampled = Sampled, Debug = Debug };
+        new() { TraceId = TraceId, SpanId = spanId, ParentId = parentId, Inherited = Inherited, Sampled = Sampled, Priority = Priority, Debug = Debug };
 }
+
+/// <summary>What a trace took over from its caller or its request, which most traces do without.</summary>
+internal sealed record Inheritance(VendorState? Vendor, Baggage Baggage, string? RequestId);
 
 /// <summary>The ids and decisions that a local trace starts with.</summary>
 internal struct TraceHead
@@ -31,7 +38,9 @@ internal struct TraceHead
     public TraceId TraceId;
     public ulong SpanId;
     public ulong ParentId;
+    public Inheritance? Inherited;
     public bool Sampled;
+    public SamplingPriority? Priority;
     public bool Debug;
     public bool Shared;
 }

@@ -14,6 +14,9 @@ internal sealed class RecordedTrace : LocalTrace
     private long _endOfLife = long.MaxValue;
     private long _lateUntil = long.MaxValue;
     private int _heldSpans = 1;
+    private int _openChildren;
+    private bool _isHeld;
+    private bool _endsWithLastChild;
     private bool _queued = true;
     private bool _async;
     private bool _closed;
@@ -53,6 +56,9 @@ internal sealed class RecordedTrace : LocalTrace
     /// <summary>The engine's hold on the trace. Only the engine's thread uses it.</summary>
     public object? Lease { get; set; }
 
+    /// <summary>Keeps the TTL from running until the root finishes, for at most the async lifetime. No other thread can know the trace yet.</summary>
+    public void Hold() => (_isHeld, _endOfLife) = (true, StartedAt + Math.Max(Recorder.AsyncLifetime, Ttl));
+
     /// <summary>Writes the root's start. No other thread can know the trace yet.</summary>
     public void Open(Inbox inbox, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
     {
@@ -76,6 +82,7 @@ internal sealed class RecordedTrace : LocalTrace
             if (isOpen && (fits = _heldSpans < Recorder.Limits.SpansPerTrace))
             {
                 _heldSpans++;
+                _openChildren++;
                 Ledger.CountStarted(LaneIndex);
                 ref Call call = ref _inbox!.Add(CallType.Start, spanId, now, timestamp);
                 call.Subject = subject;
@@ -107,9 +114,15 @@ internal sealed class RecordedTrace : LocalTrace
         {
             // A flood of updates is refused well before a finish would be.
             if (Touch(now) && _inbox!.Size < Recorder.InboxLimit * (type == CallType.Finish ? 2 : 1))
+            {
                 Attach(ref _inbox.Add(type, spanId, now, timestamp), deltas);
+                if (type == CallType.Finish && --_openChildren <= 0 && _endsWithLastChild && !_async)
+                    Close(CallType.Close, now, null);
+            }
             else
+            {
                 Recorder.Counters.AddDroppedAnnotations(deltas.Length);
+            }
         }
         finally
         {
@@ -117,7 +130,7 @@ internal sealed class RecordedTrace : LocalTrace
         }
     }
 
-    public void Finish(bool async, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    public void Finish(FinishMode mode, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
     {
         long now = Recorder.Time.GetTimestamp();
         if (Recorder.Backpressure is { } backpressure && !_closed)
@@ -132,9 +145,12 @@ internal sealed class RecordedTrace : LocalTrace
             }
             ref Call call = ref _inbox!.Add(CallType.Finish, RootSpanId, now, timestamp);
             Attach(ref call, deltas);
-            if (async && !_async)
+            if (mode == FinishMode.Async && !_async)
                 _async = _inbox.Attach(ref call, [Annotate.Async()]);
-            if (_async)
+            _endsWithLastChild |= mode == FinishMode.AfterChildren && _openChildren > 0;
+            if (_isHeld)
+                (_isHeld, _endOfLife) = (false, long.MaxValue);
+            if (_async || _endsWithLastChild)
                 _endOfLife = Math.Min(_endOfLife, now + Math.Max(Recorder.AsyncLifetime, Ttl));
             else
                 Close(CallType.Close, now, timestamp);
@@ -154,8 +170,8 @@ internal sealed class RecordedTrace : LocalTrace
         try
         {
             if (!_closed && now >= _expiresAt)
-                Close(CallType.Expire, _expiresAt, null);
-            else if (!_closed && stopping)
+                Expire(now);
+            if (!_closed && stopping)
                 Close(CallType.Close, now, null);
             Inbox? calls = _inbox;
             _inbox = _closed ? null : pool.Rent();
@@ -204,12 +220,17 @@ internal sealed class RecordedTrace : LocalTrace
         if (_closed)
             return false;
         if (now >= _expiresAt)
-        {
-            Close(CallType.Expire, _expiresAt, null);
-            return false;
-        }
+            Expire(now);
         _expiresAt = Math.Min(now + Ttl, _endOfLife);
-        return true;
+        return !_closed;
+    }
+
+    private void Expire(long now)
+    {
+        if (_isHeld && now < _endOfLife)
+            _expiresAt = Math.Min(now + Ttl, _endOfLife);
+        else
+            Close(CallType.Expire, _isHeld ? _endOfLife : _expiresAt, null);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -15,7 +15,7 @@ internal sealed class Recorder
     public Recorder(RecorderSettings settings, HeadSampler sampler, Warnings warnings, IIntakeBell bell)
     {
         (_endpoint, Limits, Time, _reportersShareSpans) = (settings.Endpoint, settings.Limits, settings.Time, settings.ReportersShareSpans);
-        (_sampler, Warnings) = (sampler, warnings);
+        (_sampler, Warnings, Urls) = (sampler, warnings, settings.Urls);
         _ttl = Time.ToTimestampUnits(settings.Ttl);
         _clocks = new TraceClocks(Time);
         AsyncLifetime = Time.ToTimestampUnits(Limits.AsyncLifetime);
@@ -43,6 +43,11 @@ internal sealed class Recorder
 
     /// <summary>The size at which an inbox refuses updates, because the actor is not keeping up.</summary>
     public int InboxLimit { get; }
+
+    public UrlScrubber Urls { get; }
+
+    /// <summary>The tracer that this belongs to, for integrations that have only an id.</summary>
+    public object? Owner { get; init; }
 
     public Intake Intake { get; }
 
@@ -84,9 +89,16 @@ internal sealed class Recorder
             SpanId = shared ? caller : random.NextSpanId(),
             ParentId = !shared ? caller : callersParent == caller ? 0 : callersParent,
             Shared = shared,
-            Debug = context.Debug,
+            Inherited = context.Vendor is null && context.Baggage.Count == 0 && options.RequestId is null
+                ? null
+                : new Inheritance(context.Vendor, context.Baggage, options.RequestId),
         };
-        return Open(ref head, context.Sampled, options, annotations);
+        if (options.IsIgnored)
+            return new LocalTrace(this, head).Root;
+        (head.Debug, head.Priority) = (context.Debug, context.AgreedPriority);
+        if (context.Decision == false)
+            Counters.AddUnsampledByCaller();
+        return Open(ref head, context.Decision, options, annotations);
     }
 
     public static bool SharesSpans(IReporter reporter)
@@ -114,6 +126,8 @@ internal sealed class Recorder
         long ttl = options.Ttl is { Ticks: > 0 } own ? Time.ToTimestampUnits(own) : _ttl;
         ServiceEndpoint endpoint = options.Endpoint is { } given ? Bounded(given) : _endpoint;
         var trace = new RecordedTrace(this, head, _clocks.At(now), now, ttl, endpoint, options.Reporter);
+        if (options.IsHeld)
+            trace.Hold();
         object? subject = SpanOpening.Of(options.Name, null, options.Remote);
         return Intake.Admit(trace, subject, options.Kind, options.Timestamp, annotations) is { } refusal
             ? new DroppedTrace(this, head, trace.Ledger, refusal).Root

@@ -28,7 +28,7 @@ internal static class SpanCalls
         if (id.Trace is RecordedTrace trace)
         {
             if (id.SpanId.Value == trace.RootSpanId)
-                trace.Finish(async: false, timestamp, annotations);
+                trace.Finish(FinishMode.Now, timestamp, annotations);
             else
                 trace.Change(CallType.Finish, id.SpanId.Value, timestamp, annotations);
         }
@@ -36,12 +36,12 @@ internal static class SpanCalls
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Finish(TapperId id, bool async, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp)
+    public static void Finish(TapperId id, FinishMode mode, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp)
     {
         LocalTrace? trace = id.Trace;
         if (trace is DroppedTrace)
             trace = NearestNotDropped(id);
-        (trace as RecordedTrace)?.Finish(async, timestamp, annotations);
+        (trace as RecordedTrace)?.Finish(mode, timestamp, annotations);
     }
 
     /// <summary>Formats the exception only if the span is being recorded.</summary>

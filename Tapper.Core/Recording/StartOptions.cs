@@ -12,4 +12,12 @@ internal readonly struct StartOptions(
     public readonly TimeSpan? Ttl = ttl;
     public readonly IReporter? Reporter = reporter;
     public readonly DateTimeOffset? Timestamp = timestamp;
+
+    public string? RequestId { get; init; }
+
+    /// <summary>Whether the starter is sure to finish the trace, so that its TTL need not run until then.</summary>
+    public bool IsHeld { get; init; }
+
+    /// <summary>Whether the trace only passes its ids on, whatever the caller or the sampler would say.</summary>
+    public bool IsIgnored { get; init; }
 }

@@ -13,7 +13,10 @@ internal static class TagKeys
     public const string HttpHost = "http.host";
     public const string HttpMethod = "http.method";
     public const string HttpPath = "http.path";
+    public const string HttpRoute = "http.route";
+    public const string HttpQuery = "http.query";
     public const string HttpUrl = "http.url";
+    public const string RequestId = "request_id";
     public const string HttpStatusCode = "http.status_code";
     public const string HttpRequestSize = "http.request.size";
     public const string HttpResponseSize = "http.response.size";

@@ -5,6 +5,9 @@ internal sealed class TracerCounters(Warnings warnings)
 {
     private long _droppedAnnotations;
     private long _truncatedValues;
+    private long _unsampledByCaller;
+
+    public long UnsampledByCaller => Volatile.Read(ref _unsampledByCaller);
 
     public long DroppedAnnotations => Volatile.Read(ref _droppedAnnotations);
 
@@ -20,6 +23,14 @@ internal sealed class TracerCounters(Warnings warnings)
     {
         AddDroppedAnnotations(count);
         warnings.Raise("annotations", "A span has too many tags, events or links, so some were dropped. Split the work into more spans, or raise tapper.limits.annotations-per-span.");
+    }
+
+    public void AddUnsampledByCaller() => Interlocked.Increment(ref _unsampledByCaller);
+
+    public void AddDroppedBaggage()
+    {
+        AddDroppedAnnotations(1);
+        warnings.Raise("baggage", "A baggage member was dropped. Its key must be an HTTP token, and all baggage must fit in 64 members and 8,192 bytes.");
     }
 
     public void AddTruncatedValue()

@@ -18,11 +18,14 @@ public sealed class TracerStats : SpanCounts
     /// <summary>Traces in progress.</summary>
     public int LiveTraces { get; private init; }
 
-    /// <summary>Tags, events and links that were over a limit, or came after their span was reported.</summary>
+    /// <summary>Tags, events, links and baggage that were over a limit, or came after their span was reported.</summary>
     public long DroppedAnnotations { get; private init; }
 
     /// <summary>Names and values that were cut to <c>limits.value-length</c>.</summary>
     public long TruncatedValues { get; private init; }
+
+    /// <summary>Traces that were joined with the caller's decision not to sample them.</summary>
+    public long UnsampledByCaller { get; private init; }
 
     internal static TracerStats Read(Recorder recorder, IEnumerable<QueueLedger> configured, QueueLedger perTrace)
     {
@@ -37,6 +40,7 @@ public sealed class TracerStats : SpanCounts
             LiveTraces = recorder.Intake.LiveTraces,
             DroppedAnnotations = recorder.Counters.DroppedAnnotations,
             TruncatedValues = recorder.Counters.TruncatedValues,
+            UnsampledByCaller = recorder.Counters.UnsampledByCaller,
         };
     }
 }

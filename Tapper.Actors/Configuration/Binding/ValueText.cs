@@ -16,7 +16,7 @@ internal static class ValueText
         (1, " b byte bytes"), (1e3, "kb kilobyte kilobytes"), (1e6, "mb megabyte megabytes"), (1e9, "gb gigabyte gigabytes"),
         (1 << 10, "k ki kib"), (1 << 20, "m mi mib"), (1 << 30, "g gi gib"));
 
-    public static bool CanRead(Type type) => type.IsPrimitive || type.IsEnum
+    public static bool CanRead(Type type) => type.IsPrimitive || type.IsEnum || type == typeof(HeaderFormat)
         || type == typeof(string) || type == typeof(decimal) || type == typeof(TimeSpan) || type == typeof(Uri) || type == typeof(IPAddress);
 
     public static object Read(string text, Type type, bool isByteSize)
@@ -29,7 +29,8 @@ internal static class ValueText
             // The text stays out of the message, since a URL may hold a password.
             : type == typeof(Uri) ? Uri.TryCreate(text, UriKind.Absolute, out Uri? url) ? url : throw new FormatException("is not a URL. Write it like \"http://localhost:9411\".")
             : type == typeof(IPAddress) ? ReadAddress(text)
-            : type.IsEnum ? ReadChoice(text, type)
+            : type.IsEnum ? ReadChoice(text, [.. Enum.GetValues(type).Cast<Enum>()], NameOf)
+            : type == typeof(HeaderFormat) ? ReadChoice(text, HeaderFormat.All, format => format.ToString())
             : ReadNumber(text, type, isByteSize);
     }
 
@@ -47,12 +48,8 @@ internal static class ValueText
         ? ip
         : throw new FormatException($"'{text}' is not an IP address.");
 
-    private static Enum ReadChoice(string text, Type type)
-    {
-        List<Enum> choices = [.. Enum.GetValues(type).Cast<Enum>()];
-        return choices.Find(choice => Setting.Matches(text, choice.ToString()))
-            ?? throw new FormatException($"'{text}' is not a choice here. {NearestName.Offer(text, choices.Select(NameOf))}");
-    }
+    private static T ReadChoice<T>(string text, T[] choices, Func<T, string> nameOf) => Array.Find(choices, choice => Setting.Matches(text, nameOf(choice)))
+        ?? throw new FormatException($"'{text}' is not a choice here. {NearestName.Offer(text, choices.Select(nameOf))}");
 
     private static TimeSpan ReadDuration(string text)
     {

@@ -1,0 +1,30 @@
+using System.Collections;
+
+namespace Tapping;
+
+/// <summary>Copies options, so that what a tracer reads later is what was checked when it was made.</summary>
+internal static class OptionsCopy
+{
+    public static TracerOptions Of(TracerOptions options)
+    {
+        var copy = new TracerOptions { TimeProvider = options.TimeProvider };
+        CopySettings(options, copy);
+        return copy;
+    }
+
+    private static void CopySettings(object from, object to)
+    {
+        foreach (Setting setting in Setting.Of(from.GetType()))
+        {
+            object? value = setting.Property.GetValue(from);
+            if (setting.CanSet)
+                setting.Property.SetValue(to, value is IEnumerable and not string ? Activator.CreateInstance(typeof(List<>).MakeGenericType(setting.Type.GenericTypeArguments), value) : value);
+            else if (value is ReporterList reporters)
+                reporters.ToList().ForEach(((ReporterList)setting.Property.GetValue(to)!).Add);
+            else if (value is IDictionary<string, string> map)
+                map.ToList().ForEach(((IDictionary<string, string>)setting.Property.GetValue(to)!).Add);
+            else
+                CopySettings(value!, setting.Property.GetValue(to)!);
+        }
+    }
+}

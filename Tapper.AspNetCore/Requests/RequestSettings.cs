@@ -1,0 +1,34 @@
+using System.Collections.Frozen;
+using System.Text.RegularExpressions;
+
+namespace Tapping;
+
+/// <summary>A host's settings for incoming requests, in the form that is quickest to ask.</summary>
+internal sealed class RequestSettings(Tracer tracer, IEnumerable<RequestHook> hooks)
+{
+    private readonly FrozenSet<string> _ignoredMethods = tracer.Options.Http.Ignore.Methods.ToFrozenSet(StringComparer.OrdinalIgnoreCase);
+    private readonly FrozenSet<string> _ignoredPaths = tracer.Options.Http.Ignore.Paths.ToFrozenSet(StringComparer.OrdinalIgnoreCase);
+    private readonly Regex[] _ignoredPatterns = [.. tracer.Options.Http.Ignore.Patterns.Select(UserPattern.Compile)];
+
+    public Tracer Tracer => tracer;
+
+    public HttpOptions Http { get; } = tracer.Options.Http;
+
+    public RequestHook[] Hooks { get; } = [.. hooks];
+
+    public string[] RequestIdHeaders { get; } = [.. tracer.Options.Http.RequestIdHeaders];
+
+    public string[] BodyPaths { get; } = [.. tracer.Options.Http.RecordBodies];
+
+    public RouteNames Routes { get; } = new();
+
+    public bool Ignores(string method, string path)
+    {
+        foreach (Regex pattern in _ignoredPatterns)
+        {
+            if (pattern.IsMatch(path))
+                return true;
+        }
+        return _ignoredMethods.Contains(method) || _ignoredPaths.Contains(path);
+    }
+}

@@ -1,0 +1,129 @@
+using Microsoft.AspNetCore.Diagnostics;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+
+namespace Tapping;
+
+/// <summary>One request's server span, from the first middleware to the last.</summary>
+internal sealed class TracedRequest
+{
+    private const int ClientClosedRequest = 499;
+
+    private readonly HttpContext _context;
+    private readonly RequestSettings _settings;
+    private readonly MeteredResponse? _response;
+    private readonly BodyMeter? _requestBody;
+    private Endpoint? _endpoint;
+    private bool _knowsEndpoint;
+    private bool _hasEnded;
+
+    public TracedRequest(HttpContext context, TapperId id, RequestSettings settings, bool keepsBodies)
+    {
+        (_context, Id, _settings) = (context, id, settings);
+        context.Features.Set(this);
+        // Not set at once, because error pages clear the response's headers.
+        context.Response.OnStarting(static self => ((TracedRequest)self).OnResponseStarting(), this);
+        if (id.Trace is not RecordedTrace)
+            return;
+        int kept = keepsBodies ? settings.Http.BodyBytes : 0;
+        _response = MeteredResponse.Install(context.Features, kept);
+        if (keepsBodies || (context.Request.ContentLength is null && context.Features.Get<IHttpRequestBodyDetectionFeature>()?.CanHaveBody == true))
+            context.Request.Body = new MeteredStream(context.Request.Body, _requestBody = new BodyMeter(kept));
+    }
+
+    public TapperId Id { get; }
+
+    public Exception? HandledException { get; set; }
+
+    public static string? ReadHeader(IHeaderDictionary headers, string name) => headers[name];
+
+    public void End(Exception? thrown)
+    {
+        _response?.Uninstall(_context.Features);
+        Finish(thrown);
+    }
+
+    private Task OnResponseStarting()
+    {
+        HttpResponse response = _context.Response;
+        if (!string.IsNullOrEmpty(_settings.Http.ResponseIdHeader) && Id.RequestId is { } ids)
+            response.Headers.TryAdd(_settings.Http.ResponseIdHeader, ids);
+        if (_response is null || _hasEnded)
+            return Task.CompletedTask;
+        FindEndpoint();
+        // A WebSocket may stay open for days. Its request is over once the handshake is.
+        if (response.StatusCode == StatusCodes.Status101SwitchingProtocols || (HttpMethods.IsConnect(_context.Request.Method) && response.StatusCode == StatusCodes.Status200OK))
+            Finish(null);
+        return Task.CompletedTask;
+    }
+
+    // An error page runs the pipeline again with its own endpoint. The span is named for the first.
+    private void FindEndpoint()
+    {
+        if (_knowsEndpoint)
+            return;
+        _knowsEndpoint = true;
+        _endpoint = _context.Features.Get<IExceptionHandlerFeature>() is { } failed ? failed.Endpoint
+            : _context.Features.Get<IStatusCodeReExecuteFeature>() is { } again ? again.Endpoint
+            : _context.GetEndpoint();
+    }
+
+    private void Finish(Exception? thrown)
+    {
+        if (_response is null || _hasEnded)
+            return;
+        _hasEnded = true;
+        FindEndpoint();
+        HttpResponse response = _context.Response;
+        bool wasCutOff = _context.RequestAborted.IsCancellationRequested;
+        // What a handler throws because its client left is not the server's failure.
+        Exception? fault = thrown ?? HandledException ?? _context.Features.Get<IExceptionHandlerFeature>()?.Error;
+        if (wasCutOff && fault is OperationCanceledException or IOException)
+            fault = null;
+        int status = response.HasStarted ? response.StatusCode
+            : wasCutOff && fault is null ? ClientClosedRequest
+            : thrown is null ? response.StatusCode
+            : (thrown as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status500InternalServerError;
+        (string name, string? route) = _settings.Routes.Of(_context.Request.Method, _endpoint);
+        ConnectionInfo connection = _context.Connection;
+        Tapper.UpdateSpan(
+            Id,
+            Annotate.HttpStatusCode(status),
+            route is null ? default : Annotate.Tag(TagKeys.HttpRoute, route),
+            (_context.Request.ContentLength ?? _requestBody?.Bytes) is { } size ? Annotate.HttpRequestSize(size) : default,
+            Annotate.HttpResponseSize(_response.Meter.Bytes),
+            Annotate.Name(name),
+            connection.RemoteIpAddress is { } client ? Annotate.ClientAddress(new ServiceEndpoint(null, client, connection.RemotePort)) : default);
+        if (fault is not null || wasCutOff || status >= 500)
+            RecordTrouble(fault, status, wasCutOff);
+        RecordExtras();
+        SpanCalls.Finish(Id, FinishMode.AfterChildren, [], null);
+    }
+
+    private void RecordTrouble(Exception? fault, int status, bool wasCutOff) => Tapper.UpdateSpan(
+        Id,
+        wasCutOff ? Annotate.Event("aborted") : default,
+        status >= 500 ? Annotate.Tag(TagKeys.Error, status) : default,
+        fault is null ? default : Annotate.Exception(fault),
+        // An exception that became a 4xx was the client's mistake.
+        fault is not null && status is >= 400 and < 500 ? Annotate.Status(SpanStatus.Unset) : default);
+
+    private void RecordExtras()
+    {
+        HeaderTags.Record(Id, _settings.Http.RecordHeaders, HeaderTags.Request, _context.Request.Headers, ReadHeader);
+        HeaderTags.Record(Id, _settings.Http.RecordHeaders, HeaderTags.Response, _context.Response.Headers, ReadHeader);
+        _requestBody?.RecordKept(Id, "http.request.body");
+        _response!.Meter.RecordKept(Id, "http.response.body");
+        foreach (RequestHook hook in _settings.Hooks)
+        {
+            try
+            {
+                hook.Call(_context, Id);
+            }
+            catch (Exception fault)
+            {
+                _settings.Tracer.Recorder.Warnings.Raise("hook", $"A request hook threw {SafeText.Describe(fault)}. The request was not affected; fix the hook to get its tags.");
+            }
+        }
+    }
+}

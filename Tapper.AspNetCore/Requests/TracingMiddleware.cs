@@ -1,0 +1,49 @@
+using System.Diagnostics;
+using Microsoft.AspNetCore.Http;
+
+namespace Tapping;
+
+/// <summary>Runs each request in its trace.</summary>
+internal sealed class TracingMiddleware(RequestDelegate next, RequestSettings settings)
+{
+    public async Task InvokeAsync(HttpContext context)
+    {
+        TracedRequest? request = settings.Tracer.Enabled ? Begin(context) : null;
+        // This method is async, so the id is gone from the connection's flow when it returns.
+        Ambient.Enter(request?.Id ?? TapperId.Ignore);
+        try
+        {
+            await next(context).ConfigureAwait(false);
+        }
+        catch (Exception fault)
+        {
+            request?.End(fault);
+            throw;
+        }
+        request?.End(null);
+    }
+
+    private TracedRequest Begin(HttpContext context)
+    {
+        HttpRequest http = context.Request;
+        string path = (http.PathBase + http.Path).Value ?? "", method = http.Method;
+        TraceContext caller = settings.Tracer.Headers.Extract(http.Headers, TracedRequest.ReadHeader);
+        // ASP.NET Core has made up a trace id for its log scopes. Taking it over makes those lines match the trace.
+        if (caller.TraceId.IsEmpty && Activity.Current is { IdFormat: ActivityIdFormat.W3C, ParentId: null } own && TraceId.TryParse(own.TraceId.ToHexString(), out TraceId adopted))
+            caller = caller with { TraceId = adopted };
+        var start = new StartOptions(RouteNames.KnownMethod(method), SpanKind.Server)
+        {
+            RequestId = RequestIds.For(http.Headers, settings.RequestIdHeaders),
+            IsHeld = true,
+            IsIgnored = settings.Ignores(method, path),
+        };
+        TapperId id = settings.Tracer.Recorder.Join(caller, start,
+        [
+            Annotate.HttpMethod(method),
+            Annotate.HttpPath(path),
+            Annotate.Tag(TagKeys.RequestId, start.RequestId),
+            http.QueryString.HasValue ? Annotate.Tag(TagKeys.HttpQuery, http.QueryString.Value) : default,
+        ]);
+        return new TracedRequest(context, id, settings, keepsBodies: settings.BodyPaths.MatchesAny(path));
+    }
+}

@@ -1,0 +1,31 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Diagnostics;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Tapping;
+
+/// <summary>Puts request tracing in front of all other middleware. <c>AddTapper</c> finds this class by its name.</summary>
+internal sealed class WebModule : IHostModule, IStartupFilter, IDeveloperPageExceptionFilter
+{
+    public void AddTo(IServiceCollection services)
+    {
+        services.AddSingleton<RequestSettings>();
+        services.Insert(0, ServiceDescriptor.Singleton<IStartupFilter>(this));
+        services.Insert(0, ServiceDescriptor.Singleton<IDeveloperPageExceptionFilter>(this));
+    }
+
+    public Action<IApplicationBuilder> Configure(Action<IApplicationBuilder> next) => app =>
+    {
+        RequestSettings settings = app.ApplicationServices.GetRequiredService<RequestSettings>();
+        app.Use(inner => new TracingMiddleware(inner, settings).InvokeAsync);
+        next(app);
+    };
+
+    // The developer exception page swallows the exception, and may leave no feature that names it.
+    public Task HandleExceptionAsync(ErrorContext errorContext, Func<ErrorContext, Task> next)
+    {
+        errorContext.HttpContext.Features.Get<TracedRequest>()?.HandledException = errorContext.Exception;
+        return next(errorContext);
+    }
+}

@@ -1,0 +1,106 @@
+using System.Buffers;
+using System.Collections;
+using System.Diagnostics.CodeAnalysis;
+using System.Text;
+
+namespace Tapping;
+
+/// <summary>Keys and values that travel with a trace to other services. It is immutable, and holds at most 64 members in 8,192 bytes.</summary>
+[SuppressMessage("Naming", "CA1710", Justification = "W3C calls it baggage.")]
+public readonly struct Baggage : IReadOnlyCollection<KeyValuePair<string, string>>, IEquatable<Baggage>
+{
+    private const int MostMembers = 64;
+    private const int MostBytes = 8192;
+    private const int LongestRead = 4 * MostBytes;
+    private const string Blanks = " \t";
+
+    private static readonly SearchValues<char> s_valueChars = SearchValues.Create([.. Enumerable.Range('!', '~' - '!' + 1).Select(code => (char)code).Except("\",;\\")]);
+
+    private Baggage(string? header) => Header = header is "" ? null : header;
+
+    /// <summary>The number of members.</summary>
+    public int Count => Header is null ? 0 : Header.AsSpan().Count(',') + 1;
+
+    /// <summary>The members as a checked header, which is also how they are passed on; null if there are none.</summary>
+    internal string? Header { get; }
+
+    private string[] Members => Header?.Split(',') ?? [];
+
+    /// <summary>The value of a key, or null.</summary>
+    public string? this[string key] => this.LastOrDefault(member => member.Key == key).Value;
+
+    /// <summary>Whether both hold the same members in the same order.</summary>
+    public static bool operator ==(Baggage left, Baggage right) => left.Equals(right);
+
+    /// <summary>Whether the two differ.</summary>
+    public static bool operator !=(Baggage left, Baggage right) => !left.Equals(right);
+
+    /// <summary>A copy with a key set, or removed if the value is null. A key that is no HTTP token, or a member that does not fit, changes nothing.</summary>
+    public Baggage With(string key, string? value)
+    {
+        if (!HeaderText.IsToken(key) || value?.Length > MostBytes)
+            return this;
+        IEnumerable<string> others = Members.Where(member => KeyOf(member) != key);
+        var changed = new Baggage(string.Join(',', value is null ? others : others.Append($"{key}={Uri.EscapeDataString(value)}")));
+        return changed.Count > MostMembers || changed.Header?.Length > MostBytes ? this : changed;
+    }
+
+    /// <inheritdoc/>
+    public IEnumerator<KeyValuePair<string, string>> GetEnumerator() =>
+        Members.Select(member => KeyValuePair.Create(KeyOf(member), Decode(member.Split(';')[0].Split('=', 2)[1]))).GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    /// <inheritdoc/>
+    public bool Equals(Baggage other) => Header == other.Header;
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => obj is Baggage other && Equals(other);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => ToString().GetHashCode(StringComparison.Ordinal);
+
+    /// <summary>The members as a W3C <c>baggage</c> header.</summary>
+    public override string ToString() => Header ?? "";
+
+    /// <summary>Keeps the well-formed members that fit, whole.</summary>
+    internal static Baggage Parse(string? header)
+    {
+        if (header is null)
+            return default;
+        ReadOnlySpan<char> text = header.Length <= LongestRead ? header : header.AsSpan(0, Math.Max(0, header.LastIndexOf(',', LongestRead)));
+        var kept = new StringBuilder();
+        int count = 0;
+        foreach (Range range in text.Split(','))
+        {
+            int before = kept.Length;
+            if (TryAppendMember(text[range], before == 0 ? kept : kept.Append(',')) && kept.Length <= MostBytes)
+                count++;
+            else
+                kept.Length = before;
+            if (count == MostMembers)
+                break;
+        }
+        return new Baggage(kept.ToString());
+    }
+
+    private static bool TryAppendMember(ReadOnlySpan<char> member, StringBuilder into)
+    {
+        foreach (Range range in member.Split(';'))
+        {
+            ReadOnlySpan<char> part = member[range];
+            int equals = part.IndexOf('=');
+            bool isProperty = range.Start.Value > 0;
+            ReadOnlySpan<char> key = (equals < 0 ? part : part[..equals]).Trim(Blanks), value = equals < 0 ? [] : part[(equals + 1)..].Trim(Blanks);
+            if (!HeaderText.IsToken(key) || value.ContainsAnyExcept(s_valueChars) || (equals < 0 && !isProperty))
+                return false;
+            into.Append(isProperty ? ";" : "").Append(key).Append(equals < 0 ? "" : "=").Append(value);
+        }
+        return true;
+    }
+
+    private static string KeyOf(string member) => member[..member.IndexOf('=')];
+
+    // Unlike Uri.UnescapeDataString, this turns bytes that are not UTF-8 into U+FFFD.
+    private static string Decode(string value) => System.Net.WebUtility.UrlDecode(value.Replace("+", "%2B", StringComparison.Ordinal));
+}

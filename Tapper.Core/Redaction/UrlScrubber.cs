@@ -1,0 +1,41 @@
+using System.Collections.Frozen;
+
+namespace Tapping;
+
+/// <summary>Takes credentials, query values and fragments out of the tags that hold URLs, whoever set them.</summary>
+internal sealed class UrlScrubber(IEnumerable<string> keptParameters)
+{
+    public const string Redacted = "REDACTED";
+
+    private readonly FrozenSet<string> _kept = keptParameters.ToFrozenSet(StringComparer.OrdinalIgnoreCase);
+
+    public static bool HoldsUrl(string key) =>
+        key is TagKeys.HttpUrl or TagKeys.HttpQuery or "url.full" or "url.query" or "http.target" or "http.request.header.referer" or "http.response.header.location";
+
+    public string Scrub(string key, string text)
+    {
+        if (key is TagKeys.HttpQuery or "url.query")
+            return ScrubQuery(text.TrimStart('?'));
+        if (text.IndexOf('#') is >= 0 and int hash)
+            text = text[..hash];
+        int question = text.IndexOf('?');
+        return question < 0 ? ScrubCredentials(text) : $"{ScrubCredentials(text[..question])}?{ScrubQuery(text[(question + 1)..])}";
+    }
+
+    private static string ScrubCredentials(string url)
+    {
+        int start = url.IndexOf("//", StringComparison.Ordinal) + 2;
+        if (start < 2)
+            return url;
+        int end = url.IndexOf('/', start) is >= 0 and int slash ? slash : url.Length;
+        return url.AsSpan(start..end).LastIndexOf('@') is >= 0 and int at ? string.Concat(url.AsSpan(0, start), Redacted, url.AsSpan(start + at)) : url;
+    }
+
+    // A parameter without a name may be a token itself.
+    private string ScrubQuery(string query) => string.Join('&', query.Split('&').Select(parameter => parameter.Split('=', 2) switch
+    {
+        [var name, ..] when parameter.Length == 0 || _kept.Contains(name) => parameter,
+        [var name, var value] when value.Trim('=').Length > 0 => $"{name}={Redacted}",
+        _ => Redacted,
+    }));
+}

@@ -1,0 +1,30 @@
+using System.Diagnostics.Metrics;
+
+namespace Tapping;
+
+/// <summary>Shows a tracer's stats as instruments, which cost nothing until someone collects them.</summary>
+internal static class TracerMetrics
+{
+    public const string MeterName = "Tapper";
+
+    public static void Publish(Meter meter, Tracer tracer)
+    {
+        Func<IEnumerable<Measurement<long>>> EachReporter(Func<ReporterStats, long> read) =>
+            () => tracer.Stats.Reporters.Select(reporter => new Measurement<long>(read(reporter), Tag("reporter", reporter.Name)));
+
+        meter.CreateObservableCounter("tapper.spans.started", EachReporter(stats => stats.Started), "{span}", "Spans started in recorded traces");
+        meter.CreateObservableCounter("tapper.spans.delivered", EachReporter(stats => stats.Delivered), "{span}", "Spans that the destination accepted");
+        meter.CreateObservableUpDownCounter("tapper.spans.held", EachReporter(stats => stats.Held), "{span}", "Spans in a trace, in a queue or being sent");
+        meter.CreateObservableUpDownCounter("tapper.queue.size", EachReporter(stats => stats.QueuedBytes), "By", "Bytes that wait to be sent");
+        meter.CreateObservableCounter("tapper.spans.dropped", () => Dropped(tracer.Stats), "{span}", "Spans that will never be delivered");
+        meter.CreateObservableUpDownCounter("tapper.traces.live", () => (long)tracer.Stats.LiveTraces, "{trace}", "Traces in progress");
+        meter.CreateObservableCounter("tapper.traces.unsampled_by_caller", () => tracer.Stats.UnsampledByCaller, "{trace}", "Traces whose caller said not to sample");
+    }
+
+    private static IEnumerable<Measurement<long>> Dropped(TracerStats stats) =>
+        from reporter in stats.Reporters
+        from drop in reporter.DroppedByReason
+        select new Measurement<long>(drop.Value, Tag("reporter", reporter.Name), Tag("reason", ValueText.NameOf(drop.Key)));
+
+    private static KeyValuePair<string, object?> Tag(string key, string value) => new(key, value);
+}

@@ -1,0 +1,24 @@
+using Microsoft.Extensions.Hosting;
+
+namespace Tapping;
+
+/// <summary>Flushes once every other service has stopped. The tracer itself runs on until the host is disposed.</summary>
+internal sealed class TracerLifetime(Tracer tracer) : IHostedLifecycleService
+{
+    public Task StartingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StartedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StoppingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public async Task StoppedAsync(CancellationToken cancellationToken)
+    {
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        deadline.CancelAfter(tracer.Options.ShutdownTimeout);
+        await tracer.FlushAsync(deadline.Token).ConfigureAwait(false);
+    }
+}

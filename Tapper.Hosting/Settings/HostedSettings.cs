@@ -1,0 +1,47 @@
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Primitives;
+
+namespace Tapping;
+
+/// <summary>A change that the application's code makes to the options.</summary>
+internal sealed record OptionsChange(Action<TracerOptions> Apply);
+
+/// <summary>A host's three layers of settings: the HOCON file, the <c>Tapper</c> section over it, and code over both.</summary>
+internal sealed class HostedSettings(IConfiguration configuration, IHostEnvironment environment, IEnumerable<OptionsChange> changes)
+{
+    private readonly string? _file = ConfigFile.FindDefault(environment.ContentRootPath, AppContext.BaseDirectory);
+
+    /// <summary>The file's text when the settings were last loaded.</summary>
+    public string? LoadedText { get; private set; }
+
+    public bool HasFile => _file is not null;
+
+    public IChangeToken WatchSection() => configuration.GetReloadToken();
+
+    public string ReadFile() => _file is null ? "" : ConfigFile.Read(_file);
+
+    public TracerOptions Load()
+    {
+        string text = LoadedText = ReadFile();
+        IConfigurationSection section = configuration.GetSection(OptionsLoader.Root);
+        return OptionsLoader.Load(problems => HoconParser.Parse(text, _file, problems), section.GetChildren().Any() ? ToNode(section, section.Key) : null, options =>
+        {
+            options.Service ??= environment.ApplicationName;
+            foreach (OptionsChange change in changes)
+                change.Apply(options);
+        });
+    }
+
+    private static ConfigNode ToNode(IConfigurationSection section, string parentKey)
+    {
+        string origin = $"the setting {section.Path}";
+        var fields = new ConfigObject(origin);
+        foreach (IConfigurationSection child in section.GetChildren())
+            fields.Fields[child.Key] = ToNode(child, section.Key);
+        // JSON's {} and null both arrive as no value. For a reporter, "console": {} is the usual meaning.
+        return fields.Fields.Count > 0 || (section.Value is null && Setting.Matches(parentKey, nameof(TracerOptions.Reporters))) ? fields
+            : section.Value is { } value ? new ConfigText(value, origin)
+            : new ConfigNull(origin);
+    }
+}

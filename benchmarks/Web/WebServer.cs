@@ -1,0 +1,34 @@
+using System.Globalization;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using OpenTelemetry.Trace;
+
+namespace Tapping;
+
+/// <summary>A minimal service. For each line on standard input it flushes, and prints its CPU time, bytes and spans so far.</summary>
+internal static class WebServer
+{
+    public static void Run(string tracer)
+    {
+        using var receiver = new DiscardingHandler("\"SERVER\""u8.ToArray());
+        WebApplicationBuilder builder = WebApplication.CreateSlimBuilder();
+        builder.Logging.ClearProviders();
+        builder.WebHost.UseUrls("http://127.0.0.1:0");
+        if (tracer == "tapper")
+            builder.AddTapper(options => options.Reporters.Add(new ZipkinOptions { Handler = receiver }));
+        if (tracer == "opentelemetry")
+            builder.Services.AddOpenTelemetry().WithTracing(tracing => Exporters.Zipkin(tracing.SetSampler(new AlwaysOnSampler()).AddAspNetCoreInstrumentation(), receiver));
+        using WebApplication app = builder.Build();
+        app.MapGet("/items/{id}", (int id) => "ok");
+        app.StartAsync().GetAwaiter().GetResult();
+        Console.WriteLine(app.Urls.First());
+        while (Console.ReadLine() is not null)
+        {
+            app.Services.GetService<Tracer>()?.FlushAsync().GetAwaiter().GetResult();
+            app.Services.GetService<TracerProvider>()?.ForceFlush();
+            Console.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{Environment.CpuUsage.TotalTime.Ticks / 10} {GC.GetTotalAllocatedBytes(precise: true)} {receiver.Spans}"));
+        }
+    }
+}

@@ -1,0 +1,75 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Net.Sockets;
+using System.Text;
+
+namespace Tapping;
+
+/// <summary>What tracing adds to a request. Each server is a process of its own, and this one sends the load over loopback.</summary>
+internal static class WebSuite
+{
+    private const int Requests = 48_000;
+
+    // Pipelining takes most system calls out of the baseline, whose noise would drown the difference.
+    private const int Pipelined = 32;
+
+    public static void Run()
+    {
+        using Server untraced = new("none"), ours = new("tapper"), theirs = new("opentelemetry");
+        Cost[] costs = Cost.Compare(21, untraced.Load, ours.Load, theirs.Load);
+        Cost Added(Cost cost) => new(cost.CpuMicros - costs[0].CpuMicros, cost.Bytes - costs[0].Bytes);
+        Table.Row("An untraced web request: CPU", costs[0].CpuMicros, "µs");
+        Table.Rows("Added to a web request", Added(costs[1]), Added(costs[2]));
+    }
+
+    private sealed class Server : IDisposable
+    {
+        private readonly Process _process;
+        private readonly Socket _socket = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, ReceiveTimeout = 30_000 };
+        private readonly byte[] _requests = Encoding.ASCII.GetBytes(string.Concat(Enumerable.Range(0, Pipelined).Select(i => $"GET /items/{i} HTTP/1.1\r\nHost: localhost\r\n\r\n")));
+        private readonly byte[] _replies = new byte[1 << 16];
+        private readonly bool _isTraced;
+        private long _sent;
+
+        public Server(string tracer)
+        {
+            var start = new ProcessStartInfo(Environment.ProcessPath!, ["web-server", tracer]) { RedirectStandardInput = true, RedirectStandardOutput = true };
+            // Idle pool threads would otherwise spin, and that time would be counted as work.
+            start.Environment["DOTNET_ThreadPool_UnfairSemaphoreSpinLimit"] = "0";
+            (_process, _isTraced) = (Process.Start(start)!, tracer != "none");
+            var url = new Uri(_process.StandardOutput.ReadLine()!);
+            _socket.Connect(url.Host, url.Port);
+        }
+
+        public Cost Load()
+        {
+            long[] before = ReadCounters();
+            for (int i = 0; i < Requests / Pipelined; i++)
+            {
+                _socket.Send(_requests);
+                for (int length = 0; _replies.AsSpan(0, length).Count("ok\r\n0\r\n\r\n"u8) < Pipelined;)
+                    length += _socket.Receive(_replies.AsSpan(length)) is > 0 and int read ? read : throw new IOException("The server closed the connection.");
+            }
+            _sent += Requests;
+            long[] after = ReadCounters();
+            // The last span may end just after its response.
+            if (_isTraced && after[2] < _sent - 1)
+                throw new InvalidOperationException($"{_sent - after[2]} spans were lost, so the figures would not be fair.");
+            return new Cost((double)(after[0] - before[0]) / Requests, (double)(after[1] - before[1]) / Requests);
+        }
+
+        public void Dispose()
+        {
+            _socket.Dispose();
+            _process.StandardInput.Close();
+            _process.WaitForExit();
+            _process.Dispose();
+        }
+
+        private long[] ReadCounters()
+        {
+            _process.StandardInput.WriteLine();
+            return [.. _process.StandardOutput.ReadLine()!.Split(' ').Select(number => long.Parse(number, CultureInfo.InvariantCulture))];
+        }
+    }
+}
