@@ -8,7 +8,7 @@ using Microsoft.Extensions.Logging;
 namespace Tapping;
 
 /// <summary>A real HTTP server on loopback that decodes what it is sent, and answers 400 if the decoder throws.</summary>
-internal sealed class Receiver<T> : IAsyncDisposable
+internal sealed class Receiver<T> : IDisposable, IAsyncDisposable
 {
     private readonly WebApplication _app;
     private readonly Func<Request, IEnumerable<T>> _decode;
@@ -46,6 +46,8 @@ internal sealed class Receiver<T> : IAsyncDisposable
         (context.Response.StatusCode, context.Response.Headers.RetryAfter) = (status, retryAfter);
         return Task.FromResult(true);
     };
+
+    public void Dispose() => Task.Run(() => DisposeAsync().AsTask()).GetAwaiter().GetResult();
 
     public async ValueTask DisposeAsync()
     {

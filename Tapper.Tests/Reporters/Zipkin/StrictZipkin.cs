@@ -44,7 +44,7 @@ internal static class StrictZipkin
     public static IEnumerable<ZipkinSpan> Decode(Request request)
     {
         string text = new UTF8Encoding(false, throwOnInvalidBytes: true).GetString(request.Body);
-        Assert.Equal(("application/json", '['), (request.Headers["Content-Type"], text[0]));
+        Assert.Equal(("application/json", '['), (request.Headers["Content-Type"].Split(';')[0], text[0]));
         if (request.Path == "/api/v1/spans")
         {
             Assert.DoesNotMatch("Endpoint\"|\"tags\"", text);
