@@ -23,15 +23,9 @@ internal sealed class MeteredResponse : PipeWriter, IHttpResponseBodyFeature
 
     public static MeteredResponse Install(IFeatureCollection features, int bytesToKeep)
     {
-        var metered = new MeteredResponse(features.GetRequiredFeature<IHttpResponseBodyFeature>(), bytesToKeep);
-        features.Set<IHttpResponseBodyFeature>(metered);
+        var metered = new MeteredResponse(features.Find<IHttpResponseBodyFeature>()!, bytesToKeep);
+        features[typeof(IHttpResponseBodyFeature)] = metered;
         return metered;
-    }
-
-    public void Uninstall(IFeatureCollection features)
-    {
-        if (features.Get<IHttpResponseBodyFeature>() == this)
-            features.Set(_inner);
     }
 
     public void DisableBuffering() => _inner.DisableBuffering();

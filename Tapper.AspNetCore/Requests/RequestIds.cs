@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
-using Microsoft.AspNetCore.Http;
 
 namespace Tapping;
 
@@ -12,12 +11,12 @@ internal static class RequestIds
 
     private static readonly SearchValues<char> s_allowed = SearchValues.Create("0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz-_.:|+/=@");
 
-    public static string For(IHeaderDictionary headers, string[] names)
+    public static string For(PickedHeaders headers, string[] names)
     {
         List<string>? ids = null;
         foreach (string name in names)
         {
-            ReadOnlySpan<char> header = (string?)headers[name];
+            ReadOnlySpan<char> header = PickedHeaders.Read(headers, name);
             if (header.IsEmpty)
                 continue;
             foreach (Range range in header.Split(','))

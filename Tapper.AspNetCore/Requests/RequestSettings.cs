@@ -18,7 +18,12 @@ internal sealed class RequestSettings(Tracer tracer, IEnumerable<RequestHook> ho
 
     public string[] RequestIdHeaders { get; } = [.. tracer.Options.Http.RequestIdHeaders];
 
+    public FrozenSet<string> WantedHeaders { get; } = tracer.Headers.HeaderNames.Concat(tracer.Options.Http.RequestIdHeaders).ToFrozenSet(StringComparer.OrdinalIgnoreCase);
+
     public string[] BodyPaths { get; } = [.. tracer.Options.Http.RecordBodies];
+
+    /// <summary>Whether there are hooks, or headers or bodies to record.</summary>
+    public bool HasExtras => Hooks.Length > 0 || BodyPaths.Length > 0 || Http.RecordHeaders.Count > 0;
 
     public RouteNames Routes { get; } = new();
 

@@ -11,6 +11,7 @@ internal sealed class TracedRequest
 
     private readonly HttpContext _context;
     private readonly RequestSettings _settings;
+    private readonly IHttpResponseFeature _head;
     private readonly MeteredResponse? _response;
     private readonly BodyMeter? _requestBody;
     private Endpoint? _endpoint;
@@ -20,14 +21,16 @@ internal sealed class TracedRequest
     public TracedRequest(HttpContext context, TapperId id, RequestSettings settings, bool keepsBodies)
     {
         (_context, Id, _settings) = (context, id, settings);
-        context.Features.Set(this);
+        IFeatureCollection features = context.Features;
+        features[typeof(TracedRequest)] = this;
         // Not set at once, because error pages clear the response's headers.
-        context.Response.OnStarting(static self => ((TracedRequest)self).OnResponseStarting(), this);
+        _head = features.Find<IHttpResponseFeature>()!;
+        _head.OnStarting(static self => ((TracedRequest)self).OnResponseStarting(), this);
         if (id.Trace is not RecordedTrace)
             return;
         int kept = keepsBodies ? settings.Http.BodyBytes : 0;
-        _response = MeteredResponse.Install(context.Features, kept);
-        if (keepsBodies || (context.Request.ContentLength is null && context.Features.Get<IHttpRequestBodyDetectionFeature>()?.CanHaveBody == true))
+        _response = MeteredResponse.Install(features, kept);
+        if (keepsBodies || (features.Find<IHttpRequestBodyDetectionFeature>()?.CanHaveBody == true && context.Request.ContentLength is null))
             context.Request.Body = new MeteredStream(context.Request.Body, _requestBody = new BodyMeter(kept));
     }
 
@@ -35,17 +38,11 @@ internal sealed class TracedRequest
 
     public Exception? HandledException { get; set; }
 
-    public static string? ReadHeader(IHeaderDictionary headers, string name) => headers[name];
-
-    public void End(Exception? thrown)
-    {
-        _response?.Uninstall(_context.Features);
-        Finish(thrown);
-    }
+    private static string? ReadHeader(IHeaderDictionary headers, string name) => headers[name];
 
     private Task OnResponseStarting()
     {
-        HttpResponse response = _context.Response;
+        IHttpResponseFeature response = _head;
         if (!string.IsNullOrEmpty(_settings.Http.ResponseIdHeader) && Id.RequestId is { } ids)
             response.Headers.TryAdd(_settings.Http.ResponseIdHeader, ids);
         if (_response is null || _hasEnded)
@@ -53,7 +50,7 @@ internal sealed class TracedRequest
         FindEndpoint();
         // A WebSocket may stay open for days. Its request is over once the handshake is.
         if (response.StatusCode == StatusCodes.Status101SwitchingProtocols || (HttpMethods.IsConnect(_context.Request.Method) && response.StatusCode == StatusCodes.Status200OK))
-            Finish(null);
+            End(null);
         return Task.CompletedTask;
     }
 
@@ -63,21 +60,23 @@ internal sealed class TracedRequest
         if (_knowsEndpoint)
             return;
         _knowsEndpoint = true;
-        _endpoint = _context.Features.Get<IExceptionHandlerFeature>() is { } failed ? failed.Endpoint
-            : _context.Features.Get<IStatusCodeReExecuteFeature>() is { } again ? again.Endpoint
-            : _context.GetEndpoint();
+        IFeatureCollection features = _context.Features;
+        _endpoint = features.Find<IExceptionHandlerFeature>() is { } failed ? failed.Endpoint
+            : features.Find<IStatusCodeReExecuteFeature>() is { } again ? again.Endpoint
+            : features.Find<IEndpointFeature>()?.Endpoint;
     }
 
-    private void Finish(Exception? thrown)
+    public void End(Exception? thrown)
     {
         if (_response is null || _hasEnded)
             return;
         _hasEnded = true;
         FindEndpoint();
-        HttpResponse response = _context.Response;
-        bool wasCutOff = _context.RequestAborted.IsCancellationRequested;
+        IHttpResponseFeature response = _head;
+        IFeatureCollection features = _context.Features;
+        bool wasCutOff = features.Find<IHttpRequestLifetimeFeature>()?.RequestAborted.IsCancellationRequested == true;
         // What a handler throws because its client left is not the server's failure.
-        Exception? fault = thrown ?? HandledException ?? _context.Features.Get<IExceptionHandlerFeature>()?.Error;
+        Exception? fault = thrown ?? HandledException ?? features.Find<IExceptionHandlerFeature>()?.Error;
         if (wasCutOff && fault is OperationCanceledException or IOException)
             fault = null;
         int status = response.HasStarted ? response.StatusCode
@@ -85,19 +84,26 @@ internal sealed class TracedRequest
             : thrown is null ? response.StatusCode
             : (thrown as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status500InternalServerError;
         (string name, string? route) = _settings.Routes.Of(_context.Request.Method, _endpoint);
-        ConnectionInfo connection = _context.Connection;
-        Tapper.UpdateSpan(
-            Id,
+        IHttpConnectionFeature? connection = features.Find<IHttpConnectionFeature>();
+        ReadOnlySpan<Delta> facts =
+        [
             Annotate.HttpStatusCode(status),
             route is null ? default : Annotate.Tag(TagKeys.HttpRoute, route),
             (_context.Request.ContentLength ?? _requestBody?.Bytes) is { } size ? Annotate.HttpRequestSize(size) : default,
             Annotate.HttpResponseSize(_response.Meter.Bytes),
             Annotate.Name(name),
-            connection.RemoteIpAddress is { } client ? Annotate.ClientAddress(new ServiceEndpoint(null, client, connection.RemotePort)) : default);
+            connection?.RemoteIpAddress is { } client ? Annotate.ClientAddress(new ServiceEndpoint(null, client, connection.RemotePort)) : default,
+        ];
         if (fault is not null || wasCutOff || status >= 500)
             RecordTrouble(fault, status, wasCutOff);
-        RecordExtras();
-        SpanCalls.Finish(Id, FinishMode.AfterChildren, [], null);
+        if (_settings.HasExtras)
+        {
+            // First, so that a hook has the last word.
+            Tapper.UpdateSpan(Id, facts);
+            facts = [];
+            RecordExtras();
+        }
+        SpanCalls.Finish(Id, FinishMode.AfterChildren, facts, null);
     }
 
     private void RecordTrouble(Exception? fault, int status, bool wasCutOff) => Tapper.UpdateSpan(

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
 
 namespace Tapping;
 
@@ -25,15 +26,21 @@ internal sealed class TracingMiddleware(RequestDelegate next, RequestSettings se
 
     private TracedRequest Begin(HttpContext context)
     {
-        HttpRequest http = context.Request;
-        string path = (http.PathBase + http.Path).Value ?? "", method = http.Method;
-        TraceContext caller = settings.Tracer.Headers.Extract(http.Headers, TracedRequest.ReadHeader);
+        IHttpRequestFeature http = context.Features.Find<IHttpRequestFeature>()!;
+        string path = http.PathBase + http.Path, method = http.Method;
+        TraceContext caller;
+        string requestIds;
+        using (PickedHeaders headers = PickedHeaders.From(http.Headers, settings.WantedHeaders))
+        {
+            caller = headers.Count == 0 ? default : settings.Tracer.Headers.Extract(headers, PickedHeaders.Read);
+            requestIds = RequestIds.For(headers, settings.RequestIdHeaders);
+        }
         // ASP.NET Core has made up a trace id for its log scopes. Taking it over makes those lines match the trace.
         if (caller.TraceId.IsEmpty && Activity.Current is { IdFormat: ActivityIdFormat.W3C, ParentId: null } own && TraceId.TryParse(own.TraceId.ToHexString(), out TraceId adopted))
             caller = caller with { TraceId = adopted };
         var start = new StartOptions(RouteNames.KnownMethod(method), SpanKind.Server)
         {
-            RequestId = RequestIds.For(http.Headers, settings.RequestIdHeaders),
+            RequestId = requestIds,
             IsHeld = true,
             IsIgnored = settings.Ignores(method, path),
         };
@@ -42,7 +49,7 @@ internal sealed class TracingMiddleware(RequestDelegate next, RequestSettings se
             Annotate.HttpMethod(method),
             Annotate.HttpPath(path),
             Annotate.Tag(TagKeys.RequestId, start.RequestId),
-            http.QueryString.HasValue ? Annotate.Tag(TagKeys.HttpQuery, http.QueryString.Value) : default,
+            string.IsNullOrEmpty(http.QueryString) ? default : Annotate.Tag(TagKeys.HttpQuery, http.QueryString),
         ]);
         return new TracedRequest(context, id, settings, keepsBodies: settings.BodyPaths.MatchesAny(path));
     }

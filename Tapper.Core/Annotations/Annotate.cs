@@ -48,10 +48,10 @@ public static class Annotate
         : new(SpanChange.Status, new TagValue((long)(status == SpanStatus.Ok ? status : SpanStatus.Unset)));
 
     /// <summary><c>ca</c>: where the call came from.</summary>
-    public static Delta ClientAddress(ServiceEndpoint? client) => Address(SpanKind.Client, client);
+    public static Delta ClientAddress(ServiceEndpoint? client) => Address(SpanChange.Address.Client, client);
 
     /// <summary><c>sa</c>: where the call went.</summary>
-    public static Delta ServerAddress(ServiceEndpoint? server) => Address(SpanKind.Server, server);
+    public static Delta ServerAddress(ServiceEndpoint? server) => Address(SpanChange.Address.Server, server);
 
     /// <summary>The tag <c>http.host</c>.</summary>
     public static Delta HttpHost(string? host) => Tag(TagKeys.HttpHost, host);
@@ -112,6 +112,5 @@ public static class Annotate
     private static Delta Tag(string? key, TagValue value, ServiceEndpoint? endpoint) =>
         endpoint is null ? new(key, value) : new(new SpanChange.PlacedTag(key ?? "", endpoint), value);
 
-    private static Delta Address(SpanKind side, ServiceEndpoint? endpoint) =>
-        endpoint is null ? default : new(new SpanChange.Address(side, endpoint));
+    private static Delta Address(SpanChange side, ServiceEndpoint? endpoint) => endpoint is null ? default : new(side, new TagValue(endpoint));
 }

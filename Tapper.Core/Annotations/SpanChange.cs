@@ -48,9 +48,11 @@ internal abstract class SpanChange
         public override void Apply(SpanEditor span, in TagValue value) => span.SetTag(key, value, endpoint);
     }
 
-    internal sealed class Address(SpanKind side, ServiceEndpoint endpoint) : SpanChange
+    internal sealed class Address(SpanKind side) : SpanChange
     {
-        public override void Apply(SpanEditor span, in TagValue value) => span.SetAddress(side, endpoint);
+        public static readonly Address Client = new(SpanKind.Client), Server = new(SpanKind.Server);
+
+        public override void Apply(SpanEditor span, in TagValue value) => span.SetAddress(side, value.Endpoint!);
     }
 
     internal sealed class Thrown(Exception exception) : SpanChange

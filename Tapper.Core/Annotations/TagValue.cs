@@ -23,6 +23,9 @@ public readonly struct TagValue
 
     internal TagValue(ReadOnlySpan<byte> value) => _reference = value.ToArray();
 
+    /// <summary>Never a tag's value: it lets a delta carry an address without another object.</summary>
+    internal TagValue(ServiceEndpoint address) => _reference = address;
+
     /// <summary>The value's type.</summary>
     public TagType Type
     {
@@ -35,6 +38,8 @@ public readonly struct TagValue
     }
 
     internal string? Text => _reference as string;
+
+    internal ServiceEndpoint? Endpoint => _reference as ServiceEndpoint;
 
     internal long Whole => _bits;
 

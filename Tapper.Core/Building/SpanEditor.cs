@@ -23,10 +23,10 @@ internal sealed class SpanEditor(LimitOptions limits, TracerCounters counters, U
 
     public void Apply(ReadOnlySpan<Delta> deltas)
     {
-        if (deltas.IsEmpty)
-            return;
-        if (deltas[0].Subject is string)
-            _span.ReserveTags(Math.Min(deltas.Length, _maxAnnotations));
+        int tags = 0;
+        foreach (ref readonly Delta delta in deltas)
+            tags += delta.Subject is string ? 1 : 0;
+        _span.ReserveTags(Math.Min(tags, _maxAnnotations));
         foreach (ref readonly Delta delta in deltas)
         {
             if (delta.Subject is string key)
@@ -83,7 +83,10 @@ internal sealed class SpanEditor(LimitOptions limits, TracerCounters counters, U
 
     public void SetAddress(SpanKind side, ServiceEndpoint endpoint)
     {
-        if (side == SpanKind.Client)
+        // Only a local span can still change its kind.
+        if ((side, _span.Kind) is (SpanKind.Client, SpanKind.Server) or (SpanKind.Server, SpanKind.Client) && _span.Details is null)
+            SetRemote(endpoint);
+        else if (side == SpanKind.Client)
             Details.ClientAddress = Bounded(endpoint);
         else
             Details.ServerAddress = Bounded(endpoint);

@@ -9,6 +9,8 @@ internal interface ITraceOutlet
 /// <summary>A trace's state machine: it turns the recorded calls into spans. One trace at a time, on one thread.</summary>
 internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
 {
+    private const int TagsOfRequest = 6;
+
     private readonly HeldSpans _spans = new();
     private readonly SpanEditor _editor = new(recorder.Limits, recorder.Counters, recorder.Urls);
     private RecordedTrace _trace = null!;
@@ -73,6 +75,9 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
             Kind = call.Kind <= SpanKind.Consumer ? call.Kind : SpanKind.Local,
             Shared = isRoot && _trace.SharesRootSpan,
         };
+        // A request's root gets as many tags again when it ends.
+        if (isRoot && _trace.Inherited?.RequestId is not null)
+            span.ReserveTags(TagsOfRequest);
         _spans.Add(span);
         _editor.Open(span, time);
         if (call.Subject is SpanOpening opening)

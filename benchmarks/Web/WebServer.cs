@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Net;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
@@ -15,12 +16,23 @@ internal static class WebServer
         using var receiver = new DiscardingHandler("\"SERVER\""u8.ToArray());
         WebApplicationBuilder builder = WebApplication.CreateSlimBuilder();
         builder.Logging.ClearProviders();
-        builder.WebHost.UseUrls("http://127.0.0.1:0");
+        // Without hand-overs between threads, whose cost would vary with how fast the handler is.
+        builder.WebHost.UseSockets(sockets => sockets.UnsafePreferInlineScheduling = true).ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, listener =>
+            listener.Use(next => connection =>
+            {
+                connection.Transport = new BatchedTransport(connection.Transport);
+                return next(connection);
+            })));
         if (tracer == "tapper")
             builder.AddTapper(options => options.Reporters.Add(new ZipkinOptions { Handler = receiver }));
-        if (tracer == "opentelemetry")
-            builder.Services.AddOpenTelemetry().WithTracing(tracing => Exporters.Zipkin(tracing.SetSampler(new AlwaysOnSampler()).AddAspNetCoreInstrumentation(), receiver));
+        if (tracer is "opentelemetry" or "enriched")
+        {
+            builder.Services.AddOpenTelemetry().WithTracing(tracing => Exporters.Zipkin(
+                tracing.SetSampler(new AlwaysOnSampler()).AddAspNetCoreInstrumentation(web => web.EnrichWithHttpResponse = tracer == "enriched" ? RequestFacts.Enrich : null), receiver));
+        }
         using WebApplication app = builder.Build();
+        if (tracer == "enriched")
+            app.Use(RequestFacts.RecordAsync);
         app.MapGet("/items/{id}", (int id) => "ok");
         app.StartAsync().GetAwaiter().GetResult();
         Console.WriteLine(app.Urls.First());

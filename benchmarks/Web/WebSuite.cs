@@ -8,18 +8,19 @@ namespace Tapping;
 /// <summary>What tracing adds to a request. Each server is a process of its own, and this one sends the load over loopback.</summary>
 internal static class WebSuite
 {
-    private const int Requests = 48_000;
+    private const int Requests = 96_000;
 
     // Pipelining takes most system calls out of the baseline, whose noise would drown the difference.
-    private const int Pipelined = 32;
+    private const int Pipelined = 64;
 
     public static void Run()
     {
-        using Server untraced = new("none"), ours = new("tapper"), theirs = new("opentelemetry");
-        Cost[] costs = Cost.Compare(21, untraced.Load, ours.Load, theirs.Load);
+        using Server untraced = new("none"), ours = new("tapper"), theirs = new("opentelemetry"), enriched = new("enriched");
+        Cost[] costs = Cost.Compare(21, untraced.Load, ours.Load, theirs.Load, enriched.Load);
         Cost Added(Cost cost) => new(cost.CpuMicros - costs[0].CpuMicros, cost.Bytes - costs[0].Bytes);
         Table.Row("An untraced web request: CPU", costs[0].CpuMicros, "µs");
         Table.Rows("Added to a web request", Added(costs[1]), Added(costs[2]));
+        Table.Rows("The same, with OpenTelemetry recording what Tapper does", Added(costs[1]), Added(costs[3]));
     }
 
     private sealed class Server : IDisposable
@@ -36,6 +37,7 @@ internal static class WebSuite
             var start = new ProcessStartInfo(Environment.ProcessPath!, ["web-server", tracer]) { RedirectStandardInput = true, RedirectStandardOutput = true };
             // Idle pool threads would otherwise spin, and that time would be counted as work.
             start.Environment["DOTNET_ThreadPool_UnfairSemaphoreSpinLimit"] = "0";
+            start.Environment["DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS"] = "1";
             (_process, _isTraced) = (Process.Start(start)!, tracer != "none");
             var url = new Uri(_process.StandardOutput.ReadLine()!);
             _socket.Connect(url.Host, url.Port);
