@@ -5,6 +5,7 @@ using Tapping;
 Dictionary<string, Action> figures = new()
 {
     ["trace"] = TraceSuite.RunSampled,
+    ["formats"] = TraceSuite.RunOtherFormats,
     ["unsampled"] = TraceSuite.RunUnsampled,
     ["rest"] = TraceSuite.RunAtRest,
     ["web"] = WebSuite.Run,
@@ -13,7 +14,7 @@ Dictionary<string, Action> suites = new(figures)
 {
     ["all"] = RunAll,
     ["calls"] = () => BenchmarkRunner.Run<SingleCalls>(args: args[1..]),
-    ["profile"] = TraceSuite.RunForProfiler,
+    ["profile"] = () => TraceSuite.RunForProfiler(args.ElementAtOrDefault(1)),
     ["web-server"] = () => WebServer.Run(args[1]),
 };
 

@@ -27,21 +27,21 @@ public static partial class Tapper
         /// <summary>Starts a trace and makes it current, until <see cref="Finish"/>.</summary>
         public static TapperId Start(
             string name, bool? sample = null, bool debug = false, SpanKind kind = SpanKind.Client, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
-            Ambient.PushTrace(Default.Start(name, sample, debug, kind, remote, endpoint, ttl, reporter, annotations, timestamp));
+            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+            Ambient.PushTrace(Default.Start(name, sample, debug, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler));
 
         /// <summary>Continues a caller's trace and makes it current, until <see cref="Finish"/>.</summary>
         public static TapperId Join(
             TraceContext context, string? name = null, SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
-            Ambient.PushTrace(Default.Join(context, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp));
+            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+            Ambient.PushTrace(Default.Join(context, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler));
 
         /// <summary>Continues a caller's trace from its plain ids and makes it current, until <see cref="Finish"/>.</summary>
         public static TapperId Join(
             TraceId traceId, SpanId spanId, SpanId? parentId = null, bool? sample = null, bool debug = false, string? name = null,
             SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
-            Ambient.PushTrace(Default.Join(traceId, spanId, parentId, sample, debug, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp));
+            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+            Ambient.PushTrace(Default.Join(traceId, spanId, parentId, sample, debug, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler));
 
         /// <summary>Starts a child of the current span and makes it current, until <see cref="FinishSpan"/>.</summary>
         public static TapperId StartSpan(

@@ -21,21 +21,21 @@ public static partial class Tapper
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TapperId Start(
         string name, bool? sample = null, bool debug = false, SpanKind kind = SpanKind.Client, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
-        Default.Start(name, sample, debug, kind, remote, endpoint, ttl, reporter, annotations, timestamp);
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+        Default.Start(name, sample, debug, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler);
 
     /// <summary>Continues a caller's trace. An empty context starts a new one. The options are those of <see cref="Start"/>.</summary>
     public static TapperId Join(
         TraceContext context, string? name = null, SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
-        Default.Join(context, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp);
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+        Default.Join(context, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler);
 
     /// <summary>Continues a caller's trace from its plain ids. The options are those of <see cref="Start"/>.</summary>
     public static TapperId Join(
         TraceId traceId, SpanId spanId, SpanId? parentId = null, bool? sample = null, bool debug = false, string? name = null,
         SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
-        Default.Join(traceId, spanId, parentId, sample, debug, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp);
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+        Default.Join(traceId, spanId, parentId, sample, debug, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler);
 
     /// <summary>Starts a child span, and gives its id.</summary>
     /// <param name="id">The parent span.</param>
@@ -68,6 +68,9 @@ public static partial class Tapper
 
     /// <summary>Applies deltas to a span, with events at the given time.</summary>
     public static TapperId UpdateSpan(TapperId id, ReadOnlySpan<Delta> deltas, DateTimeOffset timestamp) => UpdateSpan(id, timestamp, deltas);
+
+    /// <summary>Keeps or drops this process's part of a trace by hand. Calls to other services carry the decision from now on.</summary>
+    public static void SetPriority(TapperId id, SamplingPriority priority) => SpanCalls.SetPriority(id, priority);
 
     /// <summary>Finishes a span, and gives its parent's id. Given a root, it finishes the trace.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -10,24 +10,34 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
 
     private readonly Engine _engine;
     private readonly ReporterSet _reporters;
+    private readonly ReporterAdvice _advice;
     private readonly TimeSpan _shutdownTimeout;
 
-    private Tracer(TracerOptions options)
+    private Tracer(TracerOptions given)
     {
-        (_shutdownTimeout, Options) = (options.ShutdownTimeout, OptionsCopy.Of(options));
+        TracerOptions options = Options = OptionsCopy.Of(given);
+        var problems = new Problems();
+        var variables = new Variables(options.ReadVariable, (name, cause) => problems.Add(name, cause));
+        VariableDefaults.Apply(options, variables);
+        _shutdownTimeout = options.ShutdownTimeout;
         Headers = new ConfiguredFormats(Options.Propagation, Options.Accept, Options.Trust);
         var warnings = new Warnings(options.TimeProvider, WarningWriter.For(options.Logger));
         var endpoint = new ServiceEndpoint(options.ServiceOrDefault, options.Ip, options.Port);
         ReporterList list = options.Reporters.Count > 0 ? options.Reporters : [new CustomReporterOptions(new ConsoleReporter())];
-        List<ConfiguredReporter> reporters = ConfiguredReporter.From(list, new DestinationContext(endpoint, options.Env, options.Version, options.TimeProvider));
+        var context = new DestinationContext(endpoint, options.Env, options.Version, options.TimeProvider, variables);
+        ConfiguredReporter[] reporters = ConfiguredReporter.From(list, context);
+        problems.ThrowIfAny();
+        bool wantsPassedOver = list.Any(reporter => reporter.WantsPassedOver);
+        _advice = new ReporterAdvice(list.Max(reporter => reporter.SuppliedPriority), wantsPassedOver ? context.Rates : null);
         var settings = new RecorderSettings(
-            endpoint, options.Ttl, Options.Limits, options.TimeProvider, list.All(reporter => reporter.SupportsSharedSpans), new UrlScrubber(options.Http.KeepQuery));
+            endpoint, options.Ttl, options.Limits, options.TimeProvider, list.All(reporter => reporter.SupportsSharedSpans),
+            SpeaksDatadog: wantsPassedOver || options.Propagation.Contains(HeaderFormat.Datadog), new UrlScrubber(options.Http.KeepQuery));
 
         _engine = new Engine(options.TimeProvider, warnings);
-        Recorder = new Recorder(settings, new HeadSampler(options.Sampling, warnings), warnings, _engine) { Enabled = options.Enabled, Owner = this };
-        if (reporters.FindAll(reporter => reporter.Options.WhenFull == WhenFull.Wait) is [_, ..] waiting)
+        Recorder = new Recorder(settings, new HeadSampler(options.Sampling, _advice, options.TimeProvider, warnings), warnings, _engine) { Enabled = options.Enabled, Owner = this };
+        if (Array.FindAll(reporters, reporter => reporter.Options.WhenFull == WhenFull.Wait) is [_, ..] waiting)
             Recorder.Backpressure = new Backpressure(Recorder, [.. waiting.Select(reporter => reporter.Ledger)], waiting.Max(reporter => reporter.Options.MaxWait));
-        _reporters = new ReporterSet(Recorder, reporters);
+        _reporters = new ReporterSet(Recorder, reporters, new TraceGate(Recorder, Redactor.From(options.Redaction, warnings), wantsPassedOver));
         _engine.Prepare(Recorder, _reporters);
         ProcessExit.Watch(this);
     }
@@ -74,26 +84,35 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
     /// <param name="reporter">Where this trace goes, in place of the tracer's reporters.</param>
     /// <param name="annotations">Deltas for the root span.</param>
     /// <param name="timestamp">When the span started, if not now.</param>
+    /// <param name="sampler">Decides for this trace, in place of the tracer's rules and rate.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TapperId Start(
         string name, bool? sample = null, bool debug = false, SpanKind kind = SpanKind.Client, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
-        Recorder.Start(sample, debug, new StartOptions(name, kind, remote, endpoint, ttl, reporter, timestamp), annotations);
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+        Recorder.Start(sample, debug, new StartOptions(name, kind, remote, endpoint, ttl, reporter, timestamp, sampler), annotations);
 
     /// <summary>Continues a caller's trace. An empty context starts a new one. The options are those of <see cref="Start"/>.</summary>
     public TapperId Join(
         TraceContext context, string? name = null, SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
-        Recorder.Join(context, new StartOptions(name, kind, remote, endpoint, ttl, reporter, timestamp), annotations);
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+        Recorder.Join(context, new StartOptions(name, kind, remote, endpoint, ttl, reporter, timestamp, sampler), annotations);
 
     /// <summary>Continues a caller's trace from its plain ids. The options are those of <see cref="Start"/>.</summary>
     public TapperId Join(
         TraceId traceId, SpanId spanId, SpanId? parentId = null, bool? sample = null, bool debug = false, string? name = null,
         SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
-        Join(
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+        Recorder.Join(
             new TraceContext { TraceId = traceId, SpanId = spanId, ParentId = parentId, Sampled = sample, Debug = debug, SpanIsShareable = true },
-            name, kind, remote, endpoint, ttl, reporter, annotations, timestamp);
+            new StartOptions(name, kind, remote, endpoint, ttl, reporter, timestamp, sampler) { IsDeclined = sample == false }, annotations);
+
+    /// <summary>Follows the traces that this tracer keeps, for a live view. Dispose the subscription to stop.</summary>
+    /// <param name="capacity">The most traces that wait to be read.</param>
+    public TraceSubscription Subscribe(int capacity = 1024)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(capacity);
+        return _reporters.Subscribers.Add(capacity);
+    }
 
     /// <summary>Replaces the sampling settings, for traces that start from now on.</summary>
     /// <exception cref="TapperConfigurationException">The options are not valid; the old ones stay.</exception>
@@ -101,7 +120,7 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
     {
         ArgumentNullException.ThrowIfNull(sampling);
         OptionsCheck.Require(sampling, "tapper.sampling");
-        Recorder.Sampler = new HeadSampler(sampling, Recorder.Warnings);
+        Recorder.Sampler = new HeadSampler(sampling, _advice, Recorder.Time, Recorder.Warnings);
     }
 
     /// <summary>

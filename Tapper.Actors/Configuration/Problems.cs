@@ -15,8 +15,9 @@ internal sealed class Problems
     public void Add(string key, string cause, string? origin = null)
     {
         origin ??= _origins.GetValueOrDefault(key);
-        if (_found.Count < MostShown)
-            _found.Add(SafeText.Cut(origin is null ? $"{key}: {cause}" : $"{key} ({origin}): {cause}", LongestShown));
+        string problem = SafeText.Cut(origin is null ? $"{key}: {cause}" : $"{key} ({origin}): {cause}", LongestShown);
+        if (_found.Count < MostShown && !_found.Contains(problem))
+            _found.Add(problem);
     }
 
     /// <summary>The error for a fault after which reading cannot go on.</summary>

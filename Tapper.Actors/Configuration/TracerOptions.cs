@@ -63,6 +63,9 @@ public sealed class TracerOptions
     /// <summary>Which traces are reported.</summary>
     public SamplingOptions Sampling { get; } = new();
 
+    /// <summary>What is kept from every reporter and log output.</summary>
+    public RedactionOptions Redaction { get; } = new();
+
     /// <summary>Bounds on what the tracer holds.</summary>
     public LimitOptions Limits { get; } = new();
 
@@ -77,7 +80,12 @@ public sealed class TracerOptions
     [CodeOnly]
     public ILogger? Logger { get; set; }
 
-    internal string ServiceOrDefault => string.IsNullOrWhiteSpace(Service) ? Assembly.GetEntryAssembly()?.GetName().Name ?? "unknown" : Service;
+    /// <summary>The host's name for the application, which comes after the environment's.</summary>
+    internal string? ApplicationName { get; set; }
+
+    internal Func<string, string?> ReadVariable { get; set; } = Environment.GetEnvironmentVariable;
+
+    internal string ServiceOrDefault => string.IsNullOrWhiteSpace(Service) ? ApplicationName ?? Assembly.GetEntryAssembly()?.GetName().Name ?? "unknown" : Service;
 
     /// <summary>Reads options from HOCON text, for code to add to.</summary>
     /// <exception cref="TapperConfigurationException">The text is not valid.</exception>

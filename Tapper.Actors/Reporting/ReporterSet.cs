@@ -3,7 +3,7 @@ using Akka.Actor;
 namespace Tapping;
 
 /// <summary>Routes finished traces to a tracer's reporter actors, or to the one that a trace brought with it.</summary>
-internal sealed class ReporterSet(Recorder recorder, IReadOnlyList<ConfiguredReporter> configured) : ITraceOutlet
+internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] configured, TraceGate gate) : ITraceOutlet
 {
     private const int FewestToSweep = 16;
 
@@ -17,6 +17,8 @@ internal sealed class ReporterSet(Recorder recorder, IReadOnlyList<ConfiguredRep
     private int _sweepAt = FewestToSweep;
     private long _lostAtLastFlush;
 
+    public Subscribers Subscribers { get; } = new();
+
     private IEnumerable<ReporterHandle<FinishedTrace>> All => _handles.Concat(_perTrace.Values);
 
     public TracerStats ReadStats() => TracerStats.Read(recorder, configured.Select(reporter => reporter.Ledger), _perTraceLedger);
@@ -29,15 +31,28 @@ internal sealed class ReporterSet(Recorder recorder, IReadOnlyList<ConfiguredRep
         _handles = [.. configured.Select(reporter => new ReporterHandle<FinishedTrace>(_host, reporter.Destination, reporter.Options, reporter.Ledger))];
     }
 
-    public void Report(RecordedTrace source, FinishedTrace trace)
+    public bool NeedsWhole(RecordedTrace trace) => gate.NeedsWhole(trace);
+
+    public void Report(FinishedTrace trace)
     {
-        if (source.Reporter is { } own)
+        DropReason? refusal = gate.Judge(trace);
+        if (refusal is null)
+            Subscribers.Publish(trace);
+        if (trace.Source.Reporter is { } own)
         {
-            _gatheredPerTrace.Add((own, trace));
+            if (refusal is null)
+                _gatheredPerTrace.Add((own, trace));
+            else
+                _perTraceLedger.Refuse(trace.SpanArray.Length, refusal.Value);
             return;
         }
-        foreach (ReporterHandle<FinishedTrace> handle in _handles)
-            handle.Gather(trace, source.WaitedForRoom);
+        for (int i = 0; i < _handles.Length; i++)
+        {
+            if (refusal is null || (refusal == DropReason.NotSampled && configured[i].WantsPassedOver))
+                _handles[i].Gather(trace, trace.Source.WaitedForRoom);
+            else
+                configured[i].Ledger.Refuse(trace.SpanArray.Length, refusal.Value);
+        }
     }
 
     /// <summary>Sends each reporter one message with all that it was given since the last call.</summary>
@@ -67,6 +82,7 @@ internal sealed class ReporterSet(Recorder recorder, IReadOnlyList<ConfiguredRep
 
     public void DisposeDestinations()
     {
+        Subscribers.Close();
         foreach (ConfiguredReporter reporter in configured)
         {
             try

@@ -30,6 +30,21 @@ public static class Annotate
     /// <summary>Renames the span.</summary>
     public static Delta Name(string? name) => new(SpanChange.Rename, new TagValue(name));
 
+    /// <summary>Gives this one span a service of its own, such as the database that it calls.</summary>
+    public static Delta Service(string? service) => string.IsNullOrEmpty(service) ? default : new(SpanChange.Service, new TagValue(service));
+
+    /// <summary>The tag <c>resource.name</c>, which Datadog groups an operation's spans by.</summary>
+    public static Delta Resource(string? resource) => Tag(TagKeys.Resource, resource);
+
+    /// <summary>The tag <c>span.type</c>, which is Datadog's type, such as <c>web</c>, <c>db</c> or <c>cache</c>.</summary>
+    public static Delta SpanType(string? type) => Tag(TagKeys.SpanType, type);
+
+    /// <summary>A tag for the first span of this process's part of the trace, whichever span it is applied to.</summary>
+    public static Delta RootTag<T>(string key, T value) => new(new SpanChange.WideTag(key ?? "", isOnEverySpan: false), TagValue.Capture(value));
+
+    /// <summary>A tag for every span of this process's part of the trace that has no tag with that key.</summary>
+    public static Delta TraceTag<T>(string key, T value) => new(new SpanChange.WideTag(key ?? "", isOnEverySpan: true), TagValue.Capture(value));
+
     /// <summary>Lets the trace's spans go on after its root finishes, as <c>Finish(async: true)</c> does.</summary>
     public static Delta Async() => new(SpanChange.Async);
 

@@ -4,6 +4,7 @@ namespace Tapping;
 internal abstract class SpanChange
 {
     public static readonly SpanChange Rename = new RenameChange();
+    public static readonly SpanChange Service = new ServiceChange();
     public static readonly SpanChange Async = new AsyncChange();
     public static readonly SpanChange Error = new ErrorChange();
     public static readonly SpanChange Status = new StatusChange();
@@ -48,6 +49,17 @@ internal abstract class SpanChange
         public override void Apply(SpanEditor span, in TagValue value) => span.SetTag(key, value, endpoint);
     }
 
+    internal sealed class WideTag(string key, bool isOnEverySpan) : SpanChange
+    {
+        public override void Apply(SpanEditor span, in TagValue value)
+        {
+            if (isOnEverySpan)
+                span.SetTraceTag(key, value);
+            else
+                span.SetRootTag(key, value);
+        }
+    }
+
     internal sealed class Address(SpanKind side) : SpanChange
     {
         public static readonly Address Client = new(SpanKind.Client), Server = new(SpanKind.Server);
@@ -73,6 +85,11 @@ internal abstract class SpanChange
     private sealed class RenameChange : SpanChange
     {
         public override void Apply(SpanEditor span, in TagValue value) => span.Rename(value.ToString());
+    }
+
+    private sealed class ServiceChange : SpanChange
+    {
+        public override void Apply(SpanEditor span, in TagValue value) => span.SetService(value.ToString());
     }
 
     private sealed class AsyncChange : SpanChange

@@ -3,23 +3,26 @@ using System.Runtime.CompilerServices;
 namespace Tapping;
 
 /// <summary>Applies deltas to one span at a time, within the limits.</summary>
-internal sealed class SpanEditor(LimitOptions limits, TracerCounters counters, UrlScrubber urls)
+internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCounters counters, UrlScrubber urls)
 {
-    private const string FailedWithoutMessage = "true";
+    public const string FailedWithoutMessage = "true";
 
     private readonly int _maxLength = limits.ValueLength;
     private readonly int _maxAnnotations = limits.AnnotationsPerSpan;
     private FinishedSpan _span = null!;
     private long _time;
+    private OrderedDictionary<string, TagValue>? _traceTags;
 
     /// <summary>When the trace was first called async; 0 if it was not.</summary>
     public long AsyncSince { get; set; }
+
+    public bool HasTraceTags => _traceTags is not null;
 
     private SpanDetails Details => _span.Details ??= new SpanDetails();
 
     public void Open(FinishedSpan span, long time) => (_span, _time) = (span, time);
 
-    public void Release() => (_span, AsyncSince) = (null!, 0);
+    public void Release() => (_span, AsyncSince, _traceTags) = (null!, 0, null);
 
     public void Apply(ReadOnlySpan<Delta> deltas)
     {
@@ -37,6 +40,24 @@ internal sealed class SpanEditor(LimitOptions limits, TracerCounters counters, U
     }
 
     public void Rename(string name) => _span.Name = Bounded(name);
+
+    public void SetService(string service) => _span.Endpoint = new ServiceEndpoint(Bounded(service));
+
+    public void SetRootTag(string key, TagValue value)
+    {
+        FinishedSpan edited = _span;
+        _span = spans.Root;
+        SetTag(key, value);
+        _span = edited;
+    }
+
+    public void SetTraceTag(string key, TagValue value)
+    {
+        if ((_traceTags ??= []).Count < _maxAnnotations || _traceTags.ContainsKey(key))
+            _traceTags[Bounded(key)] = Bounded(value);
+        else
+            CountDropped(1);
+    }
 
     public void MarkTraceAsync() => AsyncSince = AsyncSince == 0 ? _time : AsyncSince;
 
@@ -100,9 +121,14 @@ internal sealed class SpanEditor(LimitOptions limits, TracerCounters counters, U
     /// <summary>Sets one of Tapper's own tags, which no limit keeps out.</summary>
     public void Mark(string key, TagValue value) => Put(new SpanTag(key, value), evenIfFull: true);
 
-    /// <summary>Settles what depends on the span's final kind, and shows what the limits took.</summary>
+    /// <summary>Adds the trace's tags, settles what depends on the span's final kind, and shows what the limits took.</summary>
     public void Seal()
     {
+        foreach ((string key, TagValue value) in _traceTags ?? Enumerable.Empty<KeyValuePair<string, TagValue>>())
+        {
+            if (IndexOf(key, null) < 0)
+                SetTag(key, value);
+        }
         if (_span.Details is not { } details)
             return;
         bool remoteIsClient = _span.Kind == SpanKind.Server || (_span.Kind == SpanKind.Local && (details.ServerAddress ?? _span.Remote) is null);

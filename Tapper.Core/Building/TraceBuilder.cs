@@ -3,21 +3,29 @@ namespace Tapping;
 /// <summary>Takes what a trace's builder has finished.</summary>
 internal interface ITraceOutlet
 {
-    void Report(RecordedTrace source, FinishedTrace trace);
+    /// <summary>Whether the trace's fate depends on spans still to come, so that none should leave early.</summary>
+    bool NeedsWhole(RecordedTrace trace);
+
+    void Report(FinishedTrace trace);
 }
 
 /// <summary>A trace's state machine: it turns the recorded calls into spans. One trace at a time, on one thread.</summary>
-internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
+internal sealed class TraceBuilder
 {
     private const int TagsOfRequest = 6;
 
     private readonly HeldSpans _spans = new();
-    private readonly SpanEditor _editor = new(recorder.Limits, recorder.Counters, recorder.Urls);
+    private readonly Recorder _recorder;
+    private readonly ITraceOutlet _outlet;
+    private readonly SpanEditor _editor;
     private RecordedTrace _trace = null!;
     private int _finishedChildren;
     private long _lastChildEnd;
     private long _lastCall;
     private long _lastChunk;
+
+    public TraceBuilder(Recorder recorder, ITraceOutlet outlet) =>
+        (_recorder, _outlet, _editor) = (recorder, outlet, new SpanEditor(_spans, recorder.Limits, recorder.Counters, recorder.Urls));
 
     /// <summary>Applies the calls in order. True if they ended the trace, which has then been reported.</summary>
     public bool Apply(RecordedTrace trace, Inbox inbox)
@@ -54,7 +62,7 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
         if (now - _lastChunk < _trace.Ttl)
             return;
         _lastChunk = now;
-        if (_finishedChildren > 0)
+        if (_finishedChildren > 0 && !_outlet.NeedsWhole(_trace))
             ReportChunk();
     }
 
@@ -99,7 +107,7 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
         FinishedSpan? span = _spans.Find(call.SpanId);
         if (span is null || (call.Type == CallType.Finish && !span.IsOpen))
         {
-            recorder.Counters.AddDroppedAnnotations(deltas.Length);
+            _recorder.Counters.AddDroppedAnnotations(deltas.Length);
             _editor.Open(_spans.Root, time);
             if (Inbox.HasAsync(deltas))
                 _editor.MarkTraceAsync();
@@ -114,7 +122,9 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
             return;
         _lastChildEnd = Math.Max(_lastChildEnd, span.EndTime);
         // Waiting for a share of what is held keeps the scans linear when thousands of spans stay open.
-        if (++_finishedChildren >= recorder.ChunkSpans && _finishedChildren >= _spans.Count / 8)
+        if (++_finishedChildren < _recorder.ChunkSpans || _finishedChildren < _spans.Count / 8)
+            return;
+        if (_spans.Count >= _recorder.Limits.SpansPerTrace / 2 || !_outlet.NeedsWhole(_trace))
             ReportChunk();
     }
 
@@ -164,12 +174,12 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
     {
         foreach (FinishedSpan span in spans)
         {
-            if (span.Details is null)
+            if (span.Details is null && !_editor.HasTraceTags)
                 continue;
             _editor.Open(span, span.EndTime);
             _editor.Seal();
         }
-        outlet.Report(_trace, new FinishedTrace(spans, hasRoot, _trace.Debug));
+        _outlet.Report(new FinishedTrace(spans, hasRoot, _trace));
         _trace.Release(spans.Length);
     }
 

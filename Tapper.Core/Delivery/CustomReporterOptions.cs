@@ -14,7 +14,9 @@ public sealed class CustomReporterOptions(IReporter reporter) : ReporterOptions
     internal override string TypeName =>
         Reporter.GetType().Name.Replace("Reporter", "", StringComparison.Ordinal).ToLowerInvariant() is { Length: > 0 } name ? name : "custom";
 
-    internal override bool SupportsSharedSpans => Recorder.SharesSpans(Reporter);
+    internal override bool SupportsSharedSpans => ReporterTraits.SharesSpans(Reporter);
+
+    internal override SamplingPriority? SuppliedPriority => DefaultPriority ?? ReporterTraits.DefaultPriority(Reporter);
 
     internal override IDestination<FinishedTrace> CreateDestination(DestinationContext context) => new ReporterDestination(Reporter, IsOwned);
 }

@@ -73,9 +73,7 @@ internal sealed class DeliveryQueue<TItem>(
         switch (result.Outcome)
         {
             case SendOutcome.Accepted:
-                ledger.NoteSuccess();
-                _backoff.Reset();
-                Remove(batch, lost: 0, DropReason.Rejected);
+                Accept(batch, (int)Math.Clamp(result.Rejected, 0, batch.Count), error);
                 break;
             case SendOutcome.TooLarge when batch.Split() is { } laterHalf:
                 _sealed.AddAfter(_sealed.First, laterHalf);
@@ -141,6 +139,17 @@ internal sealed class DeliveryQueue<TItem>(
         else
             _open?.Release();
         _open = null;
+    }
+
+    private void Accept(Batch<TItem> batch, int rejected, string remark)
+    {
+        if (rejected > 0)
+            ledger.NoteFailure($"the receiver rejected {rejected} of {batch.Count}: {remark}");
+        if (rejected > 0 || remark.Length > 0)
+            Warn("partial", $"had {rejected} of a batch of {batch.Count} rejected, and the receiver says: {remark}. Check the receiver's limits.");
+        ledger.NoteSuccess();
+        _backoff.Reset();
+        Remove(batch, rejected, DropReason.Rejected);
     }
 
     private void Retry(Batch<TItem> batch, SendResult result, string error)

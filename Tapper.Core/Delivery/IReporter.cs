@@ -6,6 +6,9 @@ public interface IReporter
     /// <summary>Whether a client and a server span may have one id here. If not, <c>Join</c> makes a child span.</summary>
     bool SupportsSharedSpans => true;
 
+    /// <summary>The priority of a new trace that no sampling setting decides; null for no opinion.</summary>
+    SamplingPriority? DefaultPriority => null;
+
     /// <summary>
     /// Delivers a batch. Throw <see cref="RetryLaterException"/> to be given it again; any other exception drops it.
     /// </summary>

@@ -11,12 +11,25 @@ public abstract class ReporterOptions : DeliveryOptions
     [CodeOnly]
     public string? Name { get; set; }
 
+    /// <summary>The priority of a new trace that no sampling setting decides. Among several reporters the highest counts.</summary>
+    public SamplingPriority? DefaultPriority { get; set; }
+
+    internal virtual SamplingPriority? SuppliedPriority => DefaultPriority;
+
+    /// <summary>Whether the destination builds statistics from all traces, and answers with sampling rates.</summary>
+    internal virtual bool WantsPassedOver => false;
+
     internal abstract string TypeName { get; }
 
     internal abstract bool SupportsSharedSpans { get; }
 
     internal abstract IDestination<FinishedTrace> CreateDestination(DestinationContext context);
+
+    internal virtual DeliveryOptions Delivery(Variables variables) => Copy();
 }
 
 /// <summary>What a tracer tells its destinations about itself.</summary>
-internal sealed record DestinationContext(ServiceEndpoint Endpoint, string? Env, string? Version, TimeProvider Time);
+internal sealed record DestinationContext(ServiceEndpoint Endpoint, string? Env, string? Version, TimeProvider Time, Variables Variables)
+{
+    public ServiceRates Rates { get; } = new();
+}

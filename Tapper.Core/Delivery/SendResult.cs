@@ -22,4 +22,7 @@ internal enum SendOutcome
 internal sealed record SendResult(SendOutcome Outcome, string? Error = null, TimeSpan? RetryAfter = null)
 {
     public static readonly SendResult Accepted = new(SendOutcome.Accepted);
+
+    /// <summary>Entries of an accepted batch that the destination says it did not keep.</summary>
+    public long Rejected { get; init; }
 }

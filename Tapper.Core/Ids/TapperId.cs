@@ -34,23 +34,35 @@ public readonly struct TapperId : IEquatable<TapperId>
         : null;
 
     /// <summary>Whether the trace is to be reported, which is also what other services are told.</summary>
-    public bool Sampled => Trace?.Sampled ?? false;
+    public bool Sampled => Trace?.Verdict.Sampled ?? false;
+
+    /// <summary>The same decision in finer terms. <c>Tapper.SetPriority</c> changes it.</summary>
+    public SamplingPriority Priority => Trace?.Verdict.Priority ?? SamplingPriority.AutoDrop;
 
     /// <summary>Whether the trace was forced past all sampling.</summary>
-    public bool Debug => Trace?.Debug ?? false;
+    public bool Debug => Trace?.Verdict.Debug ?? false;
 
     /// <summary>What another process needs to continue the trace under this span.</summary>
-    public TraceContext Context => Trace is not { } trace ? default : new TraceContext
+    public TraceContext Context
     {
-        TraceId = trace.TraceId,
-        SpanId = SpanId,
-        ParentId = ParentId,
-        Sampled = trace.Sampled,
-        Priority = trace.Priority,
-        Debug = trace.Debug,
-        Baggage = Baggage,
-        Vendor = trace.Inherited?.Vendor,
-    };
+        get
+        {
+            if (Trace is not { Verdict: var verdict } trace)
+                return default;
+            bool statesPriority = verdict.IsStated || trace.Recorder.SpeaksDatadog;
+            return new TraceContext
+            {
+                TraceId = trace.TraceId,
+                SpanId = SpanId,
+                ParentId = ParentId,
+                Sampled = verdict.Sampled,
+                Priority = statesPriority ? verdict.Priority : null,
+                Debug = verdict.Debug,
+                Baggage = Baggage,
+                Vendor = statesPriority ? verdict.Sign(trace.Inherited?.Vendor) : trace.Inherited?.Vendor,
+            };
+        }
+    }
 
     /// <summary>The values that travel with this id, to its children and to other services.</summary>
     public Baggage Baggage => _origin is Branch branch ? branch.Baggage : Trace?.Inherited?.Baggage ?? default;

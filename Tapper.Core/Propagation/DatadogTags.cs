@@ -48,6 +48,9 @@ internal static class DatadogTags
             .Where(pair => isKept || pair[0] != DecisionMaker).Select(pair => KeyValuePair.Create(pair[0], pair[1])).DistinctBy(pair => pair.Key);
     }
 
+    public static string WithMaker(string? tags, string maker) =>
+        string.Join(',', (tags?.Split(',') ?? []).Where(pair => !pair.StartsWith(DecisionMaker + "=", StringComparison.Ordinal)).Append($"{DecisionMaker}={maker}"));
+
     public static string? CheckOrigin(string? origin) => origin is { Length: > 0 and <= LongestOrigin } && HeaderText.IsPrintable(origin) ? origin : null;
 
     public static SamplingPriority? ReadPriority(ReadOnlySpan<char> text) =>

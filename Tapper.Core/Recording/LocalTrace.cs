@@ -16,17 +16,14 @@ internal class LocalTrace(Recorder recorder, in TraceHead head)
 
     public Inheritance? Inherited { get; } = head.Inherited;
 
-    public bool Sampled { get; } = head.Sampled;
-
-    public SamplingPriority? Priority { get; } = head.Priority;
-
-    public bool Debug { get; } = head.Debug;
+    /// <summary>The application and tail sampling may replace it while the trace runs.</summary>
+    public Verdict Verdict { get; set; } = head.Verdict;
 
     public TapperId Root => new(this, RootSpanId);
 
     /// <summary>The head of another part of the same trace, whose root is the given span.</summary>
     public TraceHead HeadFor(ulong spanId, ulong parentId) =>
-        new() { TraceId = TraceId, SpanId = spanId, ParentId = parentId, Inherited = Inherited, Sampled = Sampled, Priority = Priority, Debug = Debug };
+        new() { TraceId = TraceId, SpanId = spanId, ParentId = parentId, Inherited = Inherited, Verdict = Verdict };
 }
 
 /// <summary>What a trace took over from its caller or its request, which most traces do without.</summary>
@@ -39,8 +36,6 @@ internal struct TraceHead
     public ulong SpanId;
     public ulong ParentId;
     public Inheritance? Inherited;
-    public bool Sampled;
-    public SamplingPriority? Priority;
-    public bool Debug;
+    public Verdict Verdict;
     public bool Shared;
 }

@@ -41,6 +41,12 @@ internal sealed class RecordedTrace : LocalTrace
 
     public bool SharesRootSpan { get; }
 
+    /// <summary>For a span that started after its trace was reported: that trace, whose fate it shares.</summary>
+    public RecordedTrace? Origin { get; private init; }
+
+    /// <summary>True once redaction has dropped a part of the trace. Only the engine's thread uses it.</summary>
+    public bool IsFiltered { get; set; }
+
     public int DroppedSpans { get; private set; }
 
     /// <summary>True once a caller has waited for room, so that full queues take the trace all the same.</summary>
@@ -207,7 +213,7 @@ internal sealed class RecordedTrace : LocalTrace
         TapperId parent, ulong spanId, long now, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
     {
         // Handing the window down keeps a chain of late spans from extending it for ever.
-        var late = new RecordedTrace(Recorder, HeadFor(spanId, parent.SpanId.Value), Clock, now, Ttl, Endpoint, Reporter) { _lateUntil = _lateUntil };
+        var late = new RecordedTrace(Recorder, HeadFor(spanId, parent.SpanId.Value), Clock, now, Ttl, Endpoint, Reporter) { _lateUntil = _lateUntil, Origin = Origin ?? this };
         return Recorder.Intake.Admit(late, subject, kind, timestamp, deltas) is { } refusal
             ? DroppedTrace.Under(parent, this, refusal)
             : parent.Child(late, spanId);

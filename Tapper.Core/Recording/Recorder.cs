@@ -15,7 +15,7 @@ internal sealed class Recorder
     public Recorder(RecorderSettings settings, HeadSampler sampler, Warnings warnings, IIntakeBell bell)
     {
         (_endpoint, Limits, Time, _reportersShareSpans) = (settings.Endpoint, settings.Limits, settings.Time, settings.ReportersShareSpans);
-        (_sampler, Warnings, Urls) = (sampler, warnings, settings.Urls);
+        (_sampler, Warnings, Urls, SpeaksDatadog) = (sampler, warnings, settings.Urls, settings.SpeaksDatadog);
         _ttl = Time.ToTimestampUnits(settings.Ttl);
         _clocks = new TraceClocks(Time);
         AsyncLifetime = Time.ToTimestampUnits(Limits.AsyncLifetime);
@@ -46,6 +46,9 @@ internal sealed class Recorder
 
     public UrlScrubber Urls { get; }
 
+    /// <summary>Whether every context states its priority, because Datadog's reporter or headers are in use.</summary>
+    public bool SpeaksDatadog { get; }
+
     /// <summary>The tracer that this belongs to, for integrations that have only an id.</summary>
     public object? Owner { get; init; }
 
@@ -68,8 +71,8 @@ internal sealed class Recorder
         if (!_enabled)
             return TapperId.Ignore;
         RandomIds random = RandomIds.Current;
-        var head = new TraceHead { TraceId = random.NextTraceId(), SpanId = random.NextSpanId(), Debug = debug };
-        return Open(ref head, sample, options, annotations);
+        var head = new TraceHead { TraceId = random.NextTraceId(), SpanId = random.NextSpanId() };
+        return Open(ref head, debug ? Verdict.Forced : sample switch { true => Verdict.Chosen, false => Verdict.Declined, null => null }, sample == false, options, annotations);
     }
 
     /// <summary>Continues a caller's trace. What the context lacks is made up, as for a new trace.</summary>
@@ -81,7 +84,7 @@ internal sealed class Recorder
         bool hasTrace = !context.TraceId.IsEmpty;
         ulong caller = hasTrace ? context.SpanId.Value : 0;
         bool shared = caller != 0 && context.SpanIsShareable && options.Kind == SpanKind.Server
-            && (options.Reporter is { } reporter ? SharesSpans(reporter) : _reportersShareSpans);
+            && (options.Reporter is { } reporter ? ReporterTraits.SharesSpans(reporter) : _reportersShareSpans);
         ulong callersParent = context.ParentId?.Value ?? 0;
         var head = new TraceHead
         {
@@ -89,35 +92,24 @@ internal sealed class Recorder
             SpanId = shared ? caller : random.NextSpanId(),
             ParentId = !shared ? caller : callersParent == caller ? 0 : callersParent,
             Shared = shared,
+            Verdict = Verdict.CallerDropped,
             Inherited = context.Vendor is null && context.Baggage.Count == 0 && options.RequestId is null
                 ? null
                 : new Inheritance(context.Vendor, context.Baggage, options.RequestId),
         };
         if (options.IsIgnored)
             return new LocalTrace(this, head).Root;
-        (head.Debug, head.Priority) = (context.Debug, context.AgreedPriority);
         if (context.Decision == false)
             Counters.AddUnsampledByCaller();
-        return Open(ref head, context.Decision, options, annotations);
-    }
-
-    public static bool SharesSpans(IReporter reporter)
-    {
-        try
-        {
-            return reporter.SupportsSharedSpans;
-        }
-        catch (Exception)
-        {
-            return false; // A child with its own id is right for every destination.
-        }
+        return Open(ref head, Verdict.FromCaller(context), options.IsDeclined, options, annotations);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private TapperId Open(ref TraceHead head, bool? sample, in StartOptions options, ReadOnlySpan<Delta> annotations)
+    private TapperId Open(ref TraceHead head, Verdict? given, bool isDeclined, in StartOptions options, ReadOnlySpan<Delta> annotations)
     {
-        head.Sampled = head.Debug || (sample ?? _sampler.ShouldSample(head.TraceId, options, _endpoint));
-        return head.Sampled ? Record(head, options, annotations) : new LocalTrace(this, head).Root;
+        HeadSampler sampler = _sampler;
+        head.Verdict = given ?? sampler.Decide(head.TraceId, options, _endpoint, annotations);
+        return head.Verdict.Sampled || (!isDeclined && sampler.RecordsPassedOver(options)) ? Record(head, options, annotations) : new LocalTrace(this, head).Root;
     }
 
     private TapperId Record(in TraceHead head, in StartOptions options, ReadOnlySpan<Delta> annotations)

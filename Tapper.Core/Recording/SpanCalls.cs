@@ -44,6 +44,17 @@ internal static class SpanCalls
         (trace as RecordedTrace)?.Finish(mode, timestamp, annotations);
     }
 
+    public static void SetPriority(TapperId id, SamplingPriority priority)
+    {
+        if (id.Trace is not { } trace || (trace.Verdict.Debug && priority > 0))
+            return;
+        trace.Verdict = Verdict.ByHand(priority);
+        if (trace is DroppedTrace)
+            NearestNotDropped(id)!.Verdict = trace.Verdict;
+        else if (priority > 0 && trace is not RecordedTrace)
+            trace.Recorder.Warnings.Raise("priority", "A trace was kept by hand, but this service had not recorded it, so only the services that it calls from now on will. Set tapper.sampling.keep.by-hand = on.");
+    }
+
     /// <summary>Formats the exception only if the span is being recorded.</summary>
     public static void RecordException(TapperId id, Exception exception)
     {

@@ -3,7 +3,7 @@ namespace Tapping;
 /// <summary>The options that <c>Start</c> and <c>Join</c> share.</summary>
 internal readonly struct StartOptions(
     string? name, SpanKind kind, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-    TimeSpan? ttl = null, IReporter? reporter = null, DateTimeOffset? timestamp = null)
+    TimeSpan? ttl = null, IReporter? reporter = null, DateTimeOffset? timestamp = null, ISampler? sampler = null)
 {
     public readonly string? Name = name;
     public readonly SpanKind Kind = kind;
@@ -12,6 +12,7 @@ internal readonly struct StartOptions(
     public readonly TimeSpan? Ttl = ttl;
     public readonly IReporter? Reporter = reporter;
     public readonly DateTimeOffset? Timestamp = timestamp;
+    public readonly ISampler? Sampler = sampler;
 
     public string? RequestId { get; init; }
 
@@ -20,4 +21,7 @@ internal readonly struct StartOptions(
 
     /// <summary>Whether the trace only passes its ids on, whatever the caller or the sampler would say.</summary>
     public bool IsIgnored { get; init; }
+
+    /// <summary>Whether the application itself said not to sample, so that nothing is recorded for a later look.</summary>
+    public bool IsDeclined { get; init; }
 }

@@ -1,24 +1,87 @@
+using System.Runtime.CompilerServices;
+
 namespace Tapping;
 
 /// <summary>The decision at a trace's start, under one version of the sampling settings.</summary>
-internal sealed class HeadSampler(SamplingOptions options, Warnings warnings)
+internal sealed class HeadSampler
 {
-    private readonly SampleRate _rate = new(options.Rate);
-    private readonly ISampler? _own = options.Sampler;
+    private readonly RuleMatcher[] _rules;
+    private readonly ISampler? _own;
+    private readonly SampleRate? _rate;
+    private readonly RateLimit? _limit;
+    private readonly SampleRate _all;
+    private readonly SampleRate _ownKept;
+    private readonly SampleRate? _onlyVoice;
+    private readonly ReporterAdvice _advice;
+    private readonly Warnings _warnings;
 
-    public bool ShouldSample(TraceId traceId, in StartOptions start, ServiceEndpoint endpoint) =>
-        _own is null ? _rate.Keeps(traceId) : Ask(_own, traceId, start, endpoint);
+    public HeadSampler(SamplingOptions options, ReporterAdvice advice, TimeProvider time, Warnings warnings)
+    {
+        (_own, _advice, _warnings) = (options.Sampler, advice, warnings);
+        _limit = options.Limit is { } perSecond ? new RateLimit(perSecond, time) : null;
+        _rules = [.. options.Rules.Select(rule => new RuleMatcher(rule, _limit))];
+        _rate = options.Rate < 1 ? new SampleRate(options.Rate, Verdict.ByRule, _limit) : null;
+        (_all, _ownKept) = (new SampleRate(1, Verdict.ByDefault), new SampleRate(1, Verdict.ByRule, _limit));
+        _onlyVoice = _rules.Length > 0 || _own is not null || _limit is not null ? null : _rate ?? (advice is (null, null) ? _all : null);
+        Tail = TailSampler.From(options.Keep, warnings);
+    }
 
-    private bool Ask(ISampler sampler, TraceId traceId, in StartOptions start, ServiceEndpoint endpoint)
+    public TailSampler? Tail { get; }
+
+    /// <summary>Whether a trace that was passed over is recorded all the same.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool RecordsPassedOver(in StartOptions start) => Tail is not null || (_advice.Rates is not null && start.Reporter is null);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Verdict Decide(TraceId traceId, in StartOptions start, ServiceEndpoint endpoint, ReadOnlySpan<Delta> annotations) =>
+        _onlyVoice is not null && start.Sampler is null && start.Reporter is null ? _onlyVoice.Decide(traceId) : Weigh(traceId, start, endpoint, annotations);
+
+    private static string? RouteIn(ReadOnlySpan<Delta> annotations)
+    {
+        string? path = null;
+        foreach (ref readonly Delta delta in annotations)
+        {
+            if (delta.Subject is TagKeys.HttpRoute)
+                return delta.Value.Text;
+            if (delta.Subject is TagKeys.HttpPath)
+                path = delta.Value.Text;
+        }
+        return path;
+    }
+
+    private Verdict Weigh(TraceId traceId, in StartOptions start, ServiceEndpoint endpoint, ReadOnlySpan<Delta> annotations)
+    {
+        var request = new SamplingRequest(traceId, (start.Endpoint ?? endpoint).Service, start.Name ?? "", start.Kind, RouteIn(annotations));
+        Verdict verdict = Ask(start.Sampler, request) ?? FirstRule(request)?.Decide(traceId) ?? Ask(_own, request) ?? _rate?.Decide(traceId) ?? AskReporters(request, start.Reporter);
+        return !verdict.Sampled || _limit?.TryTake() != false ? verdict
+            : new Verdict(verdict.Maker == Verdict.ByRule ? SamplingPriority.UserDrop : SamplingPriority.AutoDrop, verdict.Maker) { Rate = verdict.Rate, Limit = _limit };
+    }
+
+    private SampleRate? FirstRule(in SamplingRequest request)
+    {
+        foreach (RuleMatcher rule in _rules)
+        {
+            if (rule.Matches(request))
+                return rule.Rate;
+        }
+        return null;
+    }
+
+    private Verdict AskReporters(in SamplingRequest request, IReporter? own) =>
+        (own is null ? _advice.DefaultPriority : ReporterTraits.DefaultPriority(own)) is { } priority and not SamplingPriority.AutoKeep
+            ? Verdict.Default(priority)
+            : ((own is null ? _advice.Rates?.For(request.Service) : null) ?? _all).Decide(request.TraceId);
+
+    private Verdict? Ask(ISampler? sampler, in SamplingRequest request)
     {
         try
         {
-            return sampler.ShouldSample(new SamplingRequest(traceId, (start.Endpoint ?? endpoint).Service, start.Name ?? "", start.Kind));
+            return sampler is null ? null : sampler.ShouldSample(request) ? _ownKept.Decide(request.TraceId) : _ownKept.Dropped;
         }
         catch (Exception fault)
         {
-            warnings.Raise("sampler", $"The sampler {sampler.GetType().Name} threw {SafeText.Describe(fault)}. Until that is fixed, tapper.sampling.rate decides.");
-            return _rate.Keeps(traceId);
+            _warnings.Raise("sampler", $"The sampler {sampler!.GetType().Name} threw {SafeText.Describe(fault)}. Until that is fixed, tapper.sampling.rate decides.");
+            return null;
         }
     }
 }

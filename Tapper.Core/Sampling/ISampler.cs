@@ -12,4 +12,5 @@ public interface ISampler
 /// <param name="Service">The service that starts it.</param>
 /// <param name="Name">The name of its first span here.</param>
 /// <param name="Kind">That span's kind.</param>
-public readonly record struct SamplingRequest(TraceId TraceId, string Service, string Name, SpanKind Kind);
+/// <param name="Route">Its tag <c>http.route</c>, else <c>http.path</c>, if it starts with one.</param>
+public readonly record struct SamplingRequest(TraceId TraceId, string Service, string Name, SpanKind Kind, string? Route = null);

@@ -75,6 +75,9 @@ public sealed class FinishedSpan
 
     internal bool IsOpen => Ending == 0;
 
+    /// <summary>Null if the span did not fail, or failed without a word.</summary>
+    internal string? FailureMessage => Status == SpanStatus.Error && Tag(TagKeys.Error)?.ToString() is not SpanEditor.FailedWithoutMessage and var message ? message : null;
+
     internal int TagCount { get; private set; }
 
     internal Span<SpanTag> TagSpan => _tags.AsSpan(0, TagCount);

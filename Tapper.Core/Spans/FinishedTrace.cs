@@ -3,14 +3,17 @@ namespace Tapping;
 /// <summary>This process's spans of one trace, or one chunk of them if the trace is large or long.</summary>
 public sealed class FinishedTrace
 {
-    internal FinishedTrace(FinishedSpan[] spans, bool hasRoot, bool debug) =>
-        (SpanArray, HasRoot, Debug) = (spans, hasRoot, debug);
+    internal FinishedTrace(FinishedSpan[] spans, bool hasRoot, RecordedTrace source) =>
+        (SpanArray, HasRoot, Source, Verdict) = (spans, hasRoot, source, source.Verdict);
 
     /// <summary>The trace's id.</summary>
     public TraceId TraceId => SpanArray[0].TraceId;
 
     /// <summary>Whether the trace was forced past all sampling.</summary>
-    public bool Debug { get; }
+    public bool Debug => Verdict.Debug;
+
+    /// <summary>The trace's sampling priority when these spans left.</summary>
+    public SamplingPriority Priority => Verdict.Priority;
 
     /// <summary>The spans, in the order in which they started; never empty.</summary>
     public IReadOnlyList<FinishedSpan> Spans => SpanArray;
@@ -22,6 +25,13 @@ public sealed class FinishedTrace
 
     internal bool HasRoot { get; }
 
+    internal RecordedTrace Source { get; }
+
+    internal Verdict Verdict { get; set; }
+
     /// <summary>The first span with this name, or null.</summary>
     public FinishedSpan? Find(string name) => Array.Find(SpanArray, span => span.Name == name);
+
+    /// <summary>Whether a span is the first of its trace in this process, so that any parent is remote.</summary>
+    internal bool IsEntry(FinishedSpan span) => span.Id == Source.RootSpanId && Source.Origin is null;
 }

@@ -23,6 +23,11 @@ public sealed class SpanEvent
     /// <summary>The event's value.</summary>
     public override string ToString() => Value;
 
+    /// <summary>True for a cs, cr, sr or ss that says no more than the span's kind and times do.</summary>
+    internal bool IsImpliedBy(FinishedSpan span) =>
+        (Value == EventNames.Opening(span.Kind) && Time / UnixTicks.PerMicrosecond == span.StartTime / UnixTicks.PerMicrosecond)
+        || (Value == EventNames.Closing(span.Kind) && Time / UnixTicks.PerMicrosecond == span.EndTime / UnixTicks.PerMicrosecond);
+
     /// <summary>The value and the attributes as one text, for destinations that have no attributes.</summary>
     internal string Describe() => SpanTag.Append(Value, Attributes);
 }

@@ -26,6 +26,9 @@ public readonly struct SpanTag
     /// <summary>The service that the tag is about, if it named one.</summary>
     public ServiceEndpoint? Endpoint => (_key as PlacedKey)?.Endpoint;
 
+    /// <summary>The key with its service in front, for destinations whose tags cannot name one.</summary>
+    internal string FlatKey => _key as string ?? $"{Endpoint?.Service}.{Key}";
+
     /// <summary><c>key=value</c>.</summary>
     public override string ToString() => $"{Key}={Value}";
 

@@ -21,6 +21,8 @@ internal static class TagKeys
     public const string HttpRequestSize = "http.request.size";
     public const string HttpResponseSize = "http.response.size";
     public const string SqlQuery = "sql.query";
+    public const string Resource = "resource.name";
+    public const string SpanType = "span.type";
     public const string DroppedSpans = "tapper.dropped_spans";
     public const string DroppedAnnotations = "tapper.dropped_annotations";
     public const string TruncatedValues = "tapper.truncated_values";

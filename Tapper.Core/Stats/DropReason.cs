@@ -29,4 +29,10 @@ public enum DropReason
 
     /// <summary>Building or encoding it failed.</summary>
     Fault,
+
+    /// <summary>It was recorded for tail sampling or for Datadog's statistics, and its trace was not kept. This is no failure.</summary>
+    NotSampled,
+
+    /// <summary>A redaction rule dropped its trace. This is no failure.</summary>
+    Filtered,
 }

@@ -38,7 +38,7 @@ internal sealed class QueueLedger(string name, long capacity)
     {
         _gate.Enter();
         _received += count;
-        _lost += count;
+        _lost += reason is DropReason.NotSampled or DropReason.Filtered ? 0 : count;
         _dropped.Add(reason, count);
         _gate.Exit();
     }

@@ -27,7 +27,7 @@ internal sealed class HostedSettings(IConfiguration configuration, IHostEnvironm
         IConfigurationSection section = configuration.GetSection(OptionsLoader.Root);
         return OptionsLoader.Load(problems => HoconParser.Parse(text, _file, problems), section.GetChildren().Any() ? ToNode(section, section.Key) : null, options =>
         {
-            options.Service ??= environment.ApplicationName;
+            options.ApplicationName = environment.ApplicationName;
             foreach (OptionsChange change in changes)
                 change.Apply(options);
         });

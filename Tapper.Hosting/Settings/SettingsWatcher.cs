@@ -44,6 +44,7 @@ internal sealed partial class SettingsWatcher : IDisposable
     private void Apply()
     {
         TracerOptions options = _settings.Load();
+        VariableDefaults.Apply(options, new Variables(options.ReadVariable, (_, _) => { }));
         _tracer.UpdateSampling(options.Sampling);
         _tracer.Enabled = options.Enabled;
         // Reading the settings made the reporters that they name.

@@ -49,6 +49,9 @@ internal sealed class HttpSender : IDisposable
             _client.Value.Dispose();
     }
 
+    /// <summary>The start of a receiver's text, safe to show.</summary>
+    public static string Quote(ReadOnlySpan<byte> text) => TerminalText.Escape(Encoding.UTF8.GetString(text[..Math.Min(text.Length, MostQuotedBytes)]).Trim());
+
     private static ByteBuffer Compress(ByteBuffer plain)
     {
         var packed = new ByteBuffer();
@@ -81,10 +84,14 @@ internal sealed class HttpSender : IDisposable
     private SendResult Judge<TItem>(HttpResponseMessage response, ByteBuffer reply, WireFormat<TItem> format)
     {
         SendOutcome outcome = format.OutcomeOf(response.StatusCode);
-        SendResult result = SendResult.Accepted;
-        if (outcome != SendOutcome.Accepted)
+        SendResult result;
+        if (outcome == SendOutcome.Accepted)
         {
-            string reason = TerminalText.Escape(Encoding.UTF8.GetString(reply.Written[..Math.Min(reply.Length, MostQuotedBytes)]).Trim());
+            result = format.ReadAcceptance(reply.Written);
+        }
+        else
+        {
+            string reason = Quote(format.ReasonIn(reply.Written));
             RetryConditionHeaderValue? asked = response.Headers.RetryAfter;
             result = new SendResult(
                 outcome,

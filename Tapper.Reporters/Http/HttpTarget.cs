@@ -5,6 +5,9 @@ namespace Tapping;
 /// <summary>Where and how one reporter posts.</summary>
 internal sealed record HttpTarget(Uri Url, IReadOnlyList<KeyValuePair<string, string>> Headers, bool Gzip, HttpMessageHandler? Handler)
 {
+    /// <summary>Changes Tapper's own handler, for a socket or certificates.</summary>
+    public Action<SocketsHttpHandler>? Connect { get; init; }
+
     /// <summary>The URL without credentials or query, for messages.</summary>
     public static string Show(Uri url) => url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
 

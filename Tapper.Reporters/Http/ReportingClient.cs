@@ -13,6 +13,8 @@ internal sealed class ReportingClient : IDisposable
     public ReportingClient(HttpTarget target)
     {
         HttpMessageHandler handler = target.Handler ?? (_ownHandler = NewHandler());
+        if (_ownHandler is not null)
+            target.Connect?.Invoke(_ownHandler);
         var services = new ServiceCollection();
         services.AddHttpClient(Name, client => client.Timeout = Timeout.InfiniteTimeSpan)
             .ConfigurePrimaryHttpMessageHandler(() => handler)

@@ -18,6 +18,12 @@ internal abstract class WireFormat<TItem>
     {
     }
 
+    /// <summary>Reads the body of a reply that accepts a batch, off the engine's thread. Whatever it holds, the batch was accepted.</summary>
+    public virtual SendResult ReadAcceptance(ReadOnlySpan<byte> reply) => SendResult.Accepted;
+
+    /// <summary>The UTF-8 text in the body of a refusal.</summary>
+    public virtual ReadOnlySpan<byte> ReasonIn(ReadOnlySpan<byte> reply) => reply;
+
     public virtual SendOutcome OutcomeOf(HttpStatusCode status) => (int)status switch
     {
         >= 200 and < 300 => SendOutcome.Accepted,

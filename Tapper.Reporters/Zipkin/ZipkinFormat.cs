@@ -76,11 +76,6 @@ internal abstract class ZipkinFormat : WireFormat<FinishedTrace>
         json.Write((byte)'"');
     }
 
-    /// <summary>True for a cs, cr, sr or ss that says no more than the span's kind and times do.</summary>
-    protected static bool IsImplied(FinishedSpan span, SpanEvent e) =>
-        (e.Value == EventNames.Opening(span.Kind) && Micros(e.Time) == Micros(span.StartTime))
-        || (e.Value == EventNames.Closing(span.Kind) && Micros(e.Time) == Micros(span.EndTime));
-
     protected static void WriteText(string text, ByteBuffer json)
     {
         // Zipkin guesses the format by searching the raw body for these words before a quote, and refuses the batch.

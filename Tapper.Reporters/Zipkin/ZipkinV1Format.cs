@@ -23,7 +23,7 @@ internal sealed class ZipkinV1Format : ZipkinFormat
         bool closedEarlier = false;
         foreach (SpanEvent e in span.Details?.Events ?? [])
         {
-            if (IsImplied(span, e))
+            if (e.IsImpliedBy(span))
                 continue;
             closedEarlier |= e.Value == closing;
             // With an endpoint the server would consume these, and change the span's kind or times.

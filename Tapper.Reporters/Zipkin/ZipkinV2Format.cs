@@ -38,7 +38,7 @@ internal sealed class ZipkinV2Format : ZipkinFormat
         json.Write(",\"annotations\":["u8);
         foreach (SpanEvent e in events)
         {
-            if (IsImplied(span, e))
+            if (e.IsImpliedBy(span))
                 continue;
             OpenAnnotation(e.Value, e.Time, json);
             json.Write("},"u8);

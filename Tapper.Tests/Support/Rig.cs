@@ -21,7 +21,7 @@ internal sealed class Rig : IDisposable
     private Rig(TracerOptions options, Action<TracerOptions> configure)
     {
         (options.TimeProvider, options.Logger, options.ShutdownTimeout) = (Time, Log, Wait.Patience);
-        options.Service ??= "shop";
+        (options.ApplicationName, options.ReadVariable) = ("shop", _ => null);
         configure?.Invoke(options);
         if (options.Reporters.Count == 0)
             options.Reporters.Add(Reporter);

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using OpenTelemetry;
+using OpenTelemetry.Exporter;
 using OpenTelemetry.Trace;
 
 namespace Tapping;
@@ -14,6 +15,12 @@ internal static class Exporters
         Widen(options.BatchExportProcessorOptions);
     });
 #pragma warning restore CS0618
+
+    public static void Otlp(TracerProviderBuilder builder, HttpMessageHandler receiver) => builder.AddOtlpExporter(options =>
+    {
+        (options.Protocol, options.HttpClientFactory) = (OtlpExportProtocol.HttpProtobuf, () => new HttpClient(receiver));
+        Widen(options.BatchExportProcessorOptions);
+    });
 
     private static void Widen(BatchExportProcessorOptions<Activity> batching) => (batching.MaxQueueSize, batching.MaxExportBatchSize) = (65_536, 4_096);
 }

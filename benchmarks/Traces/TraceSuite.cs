@@ -19,6 +19,15 @@ internal static class TraceSuite
         Table.Rows("Zipkin v2 at full load", full[0], full[1]);
     }
 
+    public static void RunOtherFormats()
+    {
+        using TapperContender otlp = new(new OtlpOptions()), datadog = new(new DatadogOptions()), zipkin = new(new ZipkinOptions());
+        using var theirs = new OpenTelemetryContender(Exporters.Otlp);
+        Cost[] full = Cost.Compare(15, () => FullLoad(otlp), () => FullLoad(theirs), () => FullLoad(datadog), () => FullLoad(zipkin));
+        Table.Rows("OTLP at full load", full[0], full[1]);
+        Table.Rows("Datadog at full load, beside Tapper's own Zipkin v2", full[2], full[3]);
+    }
+
     public static void RunUnsampled()
     {
         using var ours = new TapperContender(new ZipkinOptions(), rate: 0);
@@ -33,9 +42,9 @@ internal static class TraceSuite
         Table.Row("Memory for each of 100,000 live traces", LiveTraceBytes(), "B");
     }
 
-    public static void RunForProfiler()
+    public static void RunForProfiler(string? format)
     {
-        using var ours = new TapperContender(new ZipkinOptions());
+        using var ours = new TapperContender(format switch { "otlp" => new OtlpOptions(), "datadog" => new DatadogOptions(), _ => new ZipkinOptions() });
         Console.WriteLine(Cost.Compare(40, () => FullLoad(ours))[0]);
     }
 

@@ -37,6 +37,10 @@ WebApplication NewService(string name)
         options.Reporters.Add(Reporter.From(finished.Enqueue));
         if (builder.Configuration["zipkin"] is { } zipkin)
             options.Reporters.Add(new ZipkinOptions { Url = new Uri(zipkin) });
+        if (builder.Configuration["otlp"] is { } otlp)
+            options.Reporters.Add(new OtlpOptions { Url = new Uri(otlp) });
+        if (builder.Configuration["datadog"] is { } datadog)
+            options.Reporters.Add(new DatadogOptions { Url = new Uri(datadog) });
     });
     return builder.Build();
 }

@@ -7,14 +7,14 @@ internal static class OptionsCopy
 {
     public static TracerOptions Of(TracerOptions options)
     {
-        var copy = new TracerOptions { TimeProvider = options.TimeProvider };
+        var copy = new TracerOptions { ApplicationName = options.ApplicationName, ReadVariable = options.ReadVariable };
         CopySettings(options, copy);
         return copy;
     }
 
     private static void CopySettings(object from, object to)
     {
-        foreach (Setting setting in Setting.Of(from.GetType()))
+        foreach (Setting setting in Setting.Of(from.GetType(), withCodeOnly: true))
         {
             object? value = setting.Property.GetValue(from);
             if (setting.CanSet)

@@ -11,6 +11,8 @@ internal static class ReporterBinder
     {
         ["zipkin"] = () => new ZipkinOptions(),
         ["zipkin-v1"] = () => new ZipkinOptions { Api = ZipkinApi.V1 },
+        ["otlp"] = () => new OtlpOptions(),
+        ["datadog"] = () => new DatadogOptions(),
         ["console"] = () => new CustomReporterOptions(new ConsoleReporter()),
         ["null"] = () => new CustomReporterOptions(new NullReporter()),
     };

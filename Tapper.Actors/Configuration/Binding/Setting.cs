@@ -17,8 +17,8 @@ internal sealed class Setting(PropertyInfo property)
     /// <summary>A nested options object, which its owner makes.</summary>
     public bool IsSection => !CanSet && Type.IsClass && Type.Namespace == nameof(Tapping);
 
-    public static IEnumerable<Setting> Of(Type options) => options.GetProperties(BindingFlags.Public | BindingFlags.Instance)
-        .Where(property => property.GetIndexParameters().Length == 0 && options != typeof(ReporterList) && !property.IsDefined(typeof(CodeOnlyAttribute)))
+    public static IEnumerable<Setting> Of(Type options, bool withCodeOnly = false) => options.GetProperties(BindingFlags.Public | BindingFlags.Instance)
+        .Where(property => property.GetIndexParameters().Length == 0 && options != typeof(ReporterList) && (withCodeOnly || !property.IsDefined(typeof(CodeOnlyAttribute))))
         .Select(property => new Setting(property))
         .Where(setting => setting.CanSet || setting.IsSection || setting.Type == typeof(IDictionary<string, string>));
 

@@ -18,7 +18,7 @@ public class HostTests
         await using var web = new WebRig(hocon: "env = file, version = 1, limits.live-traces = 5", args: ["--Tapper:Env=section", "--Tapper:Limits:LiveTraces=7", "--Tapper:Propagation:0=datadog"]);
         TracerOptions options = web.Tracer.Options;
         Assert.Equal(("section", "1", 7, HeaderFormat.Datadog), (options.Env, options.Version, options.Limits.LiveTraces, options.Propagation.Single()));
-        Assert.Equal(web.App.Environment.ApplicationName, options.Service);
+        Assert.Equal(web.App.Environment.ApplicationName, options.ServiceOrDefault);
     }
 
     [Fact]

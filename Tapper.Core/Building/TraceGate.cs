@@ -1,0 +1,26 @@
+namespace Tapping;
+
+/// <summary>The last word on a finished trace, in its actor: tail sampling, then redaction.</summary>
+internal sealed class TraceGate(Recorder recorder, Redactor? rules, bool statisticsWanted)
+{
+    private readonly TraceRedactor? _redactor = rules is null ? null : new TraceRedactor(rules);
+
+    public bool NeedsWhole(RecordedTrace trace) =>
+        (_redactor?.HasFilter == true && !trace.IsFiltered) || (trace.Verdict is { Sampled: false, IsByHand: false } && recorder.Sampler.Tail is not null);
+
+    /// <summary>Why the trace goes to no ordinary reporter; null if it is kept.</summary>
+    public DropReason? Judge(FinishedTrace trace)
+    {
+        RecordedTrace whole = trace.Source.Origin ?? trace.Source;
+        if (trace.Verdict is { Sampled: false, IsByHand: false })
+        {
+            if (!whole.Verdict.Sampled && !whole.Verdict.IsByHand && recorder.Sampler.Tail?.Keeps(trace) == true)
+                whole.Verdict = Verdict.Chosen;
+            trace.Verdict = whole.Verdict;
+        }
+        bool isSeen = trace.Verdict.Sampled || statisticsWanted;
+        if (_redactor is not null && (isSeen || _redactor.HasFilter))
+            whole.IsFiltered |= !_redactor.Clean(trace.SpanArray);
+        return whole.IsFiltered && isSeen ? DropReason.Filtered : trace.Verdict.Sampled ? null : DropReason.NotSampled;
+    }
+}

@@ -1,0 +1,35 @@
+using System.Collections.Immutable;
+
+namespace Tapping;
+
+/// <summary>A tracer's subscriptions.</summary>
+internal sealed class Subscribers
+{
+    private ImmutableArray<TraceSubscription> _all = [];
+    private volatile bool _isClosed;
+
+    public TraceSubscription Add(int capacity)
+    {
+        var subscription = new TraceSubscription(this, capacity);
+        ImmutableInterlocked.Update(ref _all, all => all.Add(subscription));
+        if (_isClosed)
+            subscription.Dispose();
+        return subscription;
+    }
+
+    public void Remove(TraceSubscription subscription) => ImmutableInterlocked.Update(ref _all, all => all.Remove(subscription));
+
+    public void Publish(FinishedTrace trace)
+    {
+        foreach (TraceSubscription subscription in _all)
+            subscription.Offer(trace);
+    }
+
+    public void Close()
+    {
+        _isClosed = true;
+        Interlocked.MemoryBarrier();
+        foreach (TraceSubscription subscription in _all)
+            subscription.Dispose();
+    }
+}

@@ -1,0 +1,78 @@
+namespace Tapping;
+
+public class RedactionTests
+{
+    [Fact]
+    public async Task Keys_and_patterns_are_redacted_wherever_they_stand()
+    {
+        using var rig = new Rig("""redaction { redact = [username], remove = ["*token"], patterns = [{ pattern = "\\d{16}" }, { pattern = "^BEGIN", action = remove }] }""");
+        using TraceSubscription live = rig.Tracer.Subscribe();
+        TapperId id = rig.Tracer.Start("pay 4111111111111111", annotations:
+        [
+            Annotate.Tag("db.UserName", 42), Annotate.Tag("api_token", "CANARY"), Annotate.Tag("key", "BEGIN CANARY"), Annotate.Tag("card", 4111111111111111), Annotate.Tag("rows", 3),
+            Annotate.ErrorMessage("no username=CANARY here"), Annotate.Event("login", attributes: [Annotate.Tag("username", "CANARY"), Annotate.Tag("token", "CANARY")]),
+            Annotate.Link(new TraceContext { TraceId = new TraceId(0, 1), SpanId = new SpanId(1) }, [Annotate.Tag("username", "CANARY")]),
+        ]);
+        Tapper.Finish(id);
+        FinishedSpan span = (await live.FirstAsync()).Root;
+        Assert.Same(span, (await rig.SpansAsync()).Single());
+        Assert.Equal("pay REDACTED: db.UserName=REDACTED, card=REDACTED, rows=3, error=no username=REDACTED here", $"{span.Name}: {string.Join(", ", span.Tags)}");
+        Assert.Equal(("username=REDACTED", "username=REDACTED", 3L), (span.Events[1].Attributes.Single().ToString(), span.Links[0].Attributes.Single().ToString(), span.Value("rows")));
+    }
+
+    [Theory]
+    [InlineData("a=1 user=ann b=2", "a=1 user=REDACTED b=2")]
+    [InlineData("user=\"a \\\" b\" next", "user=\"REDACTED\" next")]
+    [InlineData("/x?user=ann&b=2", "/x?user=REDACTED&b=2")]
+    [InlineData("user=a&b,c", "user=REDACTED")]
+    [InlineData("Login { User = ann }", "Login { User = REDACTED }")]
+    [InlineData("""{"user": "ann","n":1,"a.user":{"b":"}"},"user":5}""", """{"user": "REDACTED","n":1,"a.user":REDACTED,"user":REDACTED}""")]
+    [InlineData("superuser=ann user: ann = user=", "superuser=ann user: ann = user=REDACTED")]
+    [InlineData("user=ann,password=x", null)]
+    public void Pairs_inside_text_are_found(string text, string expected) =>
+        Assert.Equal(expected, KeyValueText.Redact(text, new Redactor(new RedactionOptions { Redact = ["user"], Filter = ["password"] }, null)));
+
+    [Fact]
+    public async Task A_filter_drops_the_whole_trace_and_is_no_failure()
+    {
+        using var rig = new Rig("redaction.filter = [password], limits.chunk-spans = 2");
+        TapperId root = rig.Tracer.Start("login");
+        for (int i = 0; i < 5; i++)
+            Tapper.FinishSpan(Tapper.StartSpan(root, "child"));
+        await rig.Tracer.FlushAsync();
+        Tapper.Finish(root, annotations: [Annotate.Tag("password", "x")]);
+        rig.Finish(1);
+        Assert.True(await rig.Tracer.FlushAsync());
+        Tapper.FinishSpan(Tapper.StartSpan(root, "late"));
+        Assert.Equal(("work", 7), ((await rig.SpansAsync()).Single().Name, rig.Stats.DroppedByReason[DropReason.Filtered]));
+    }
+
+    [Fact]
+    public async Task A_users_redactor_is_asked_and_hides_the_value_if_it_throws()
+    {
+        using var rig = new Rig($"redaction.redactors = [\"{typeof(MailRedactor).FullName}, Tapper.Tests\"]");
+        rig.Finish(1, "work", Annotate.Tag("to", "ann@example.com"), Annotate.Tag("odd", "CANARY"));
+        Assert.Equal("to=…@example.com, odd=REDACTED", string.Join(", ", (await rig.SpansAsync()).Single().Tags));
+        Assert.DoesNotContain("CANARY", await rig.Log.LineWith("MailRedactor"));
+    }
+
+    [Fact]
+    public async Task Any_span_can_tag_its_root_or_its_whole_trace()
+    {
+        using var rig = new Rig();
+        TapperId root = rig.Tracer.Start("root");
+        Tapper.FinishSpan(Tapper.StartSpan(root, "own", annotations: [Annotate.Tag("tenant", "mine")]));
+        Tapper.StartSpan(root, "setter", annotations: [Annotate.RootTag("user", 7), Annotate.TraceTag("tenant", "acme")]);
+        Tapper.Finish(root);
+        await rig.Tracer.FlushAsync();
+        rig.Finish(1);
+        Assert.Equal(["user=7 tenant=acme", "tenant=mine", "tenant=acme", ""], (await rig.SpansAsync()).Select(span => string.Join(' ', span.Tags)));
+    }
+
+    public sealed class MailRedactor : IRedactor
+    {
+        public RedactionResult Inspect(string key, string value) => key == "odd" ? throw new FormatException(value)
+            : value.IndexOf('@') is >= 0 and int at ? new(RedactionAction.Redact, "…" + value[at..])
+            : default;
+    }
+}
