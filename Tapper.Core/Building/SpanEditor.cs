@@ -65,7 +65,7 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
     {
         if (endpoint?.Service == _span.Endpoint.Service)
             endpoint = null;
-        if (UrlScrubber.HoldsUrl(key) && value.Text is { } url)
+        if (UrlScrubber.UrlKeys.Contains(key) && value.Text is { } url)
             value = new TagValue(urls.Scrub(key, url));
         if (key == TagKeys.Error && endpoint is null)
             SetErrorTag(value);

@@ -9,8 +9,8 @@ internal sealed class UrlScrubber(IEnumerable<string> keptParameters)
 
     private readonly FrozenSet<string> _kept = keptParameters.ToFrozenSet(StringComparer.OrdinalIgnoreCase);
 
-    public static bool HoldsUrl(string key) =>
-        key is TagKeys.HttpUrl or TagKeys.HttpQuery or "url.full" or "url.query" or "http.target" or "http.request.header.referer" or "http.response.header.location";
+    public static KeySet UrlKeys { get; } =
+        new(TagKeys.HttpUrl, TagKeys.HttpQuery, "url.full", "url.query", "http.target", "http.request.header.referer", "http.response.header.location");
 
     public string Scrub(string key, string text)
     {

@@ -1,4 +1,3 @@
-using System.Collections.Frozen;
 using System.Runtime.InteropServices;
 
 namespace Tapping;
@@ -9,12 +8,16 @@ internal sealed class DatadogSpan(IReadOnlyDictionary<string, string> serviceTyp
     public const string PriorityKey = "_sampling_priority_v1";
 
     private readonly List<SpanTag> _fields = [];
-    private readonly FrozenSet<string> _interpreted = commonTags.Keys.Concat(
+    private readonly KeySet _interpreted = new(
     [
+        .. commonTags.Keys,
         TagKeys.Resource, TagKeys.SpanType, TagKeys.SqlQuery, TagKeys.HttpMethod, TagKeys.HttpPath, TagKeys.HttpStatusCode,
         TagKeys.Error, TagKeys.ExceptionType, TagKeys.ExceptionMessage, TagKeys.ExceptionStack, PriorityKey, DatadogTags.UpperTraceId,
-    ]).ToFrozenSet();
+    ]);
 
+    private readonly KeySet _commonKeys = new(commonTags.Keys);
+    private readonly bool _hasNoTypes = serviceTypes.Count == 0;
+    private FinishedSpan? _plain;
     private string? _method;
     private string? _query;
     private string? _resource;
@@ -30,12 +33,17 @@ internal sealed class DatadogSpan(IReadOnlyDictionary<string, string> serviceTyp
     /// <summary>False if the span overrides a common tag, and so has them all among its fields.</summary>
     public bool TakesCommonTags { get; private set; }
 
-    public ReadOnlySpan<SpanTag> Fields => CollectionsMarshal.AsSpan(_fields);
+    public ReadOnlySpan<SpanTag> Fields => _plain is null ? CollectionsMarshal.AsSpan(_fields) : _plain.TagSpan;
 
     public void Load(FinishedSpan span, FinishedTrace trace, bool isTopLevel)
     {
+        (_plain, _method, _query, _resource, Type, TakesCommonTags) = (null, null, null, null, null, true);
+        if (!isTopLevel && span != trace.SpanArray[0] && IsPlain(span))
+        {
+            (_plain, Name, Resource) = (span, span.Name, span.Name);
+            return;
+        }
         _fields.Clear();
-        (_method, _query, _resource, Type, TakesCommonTags) = (null, null, null, null, true);
         foreach (ref readonly SpanTag tag in span.TagSpan)
         {
             if (tag.Endpoint is not null)
@@ -45,8 +53,11 @@ internal sealed class DatadogSpan(IReadOnlyDictionary<string, string> serviceTyp
             else
                 _fields.Add(tag);
         }
-        foreach ((string key, string value) in TakesCommonTags ? [] : commonTags.AsEnumerable())
-            Offer(key, value);
+        if (!TakesCommonTags)
+        {
+            foreach ((string key, string value) in commonTags)
+                Offer(key, value);
+        }
         Classify(span);
         if (span.Remote is { } remote)
             AddRemote(span.Kind, remote);
@@ -58,6 +69,17 @@ internal sealed class DatadogSpan(IReadOnlyDictionary<string, string> serviceTyp
             Offer("_dd.top_level", new TagValue(1));
         if (span == trace.SpanArray[0])
             AddDecision(trace);
+    }
+
+    /// <summary>True for the usual child span, whose tags are its fields as they stand.</summary>
+    private bool IsPlain(FinishedSpan span)
+    {
+        foreach (ref readonly SpanTag tag in span.TagSpan)
+        {
+            if (tag.Endpoint is not null || _interpreted.Contains(tag.Key))
+                return false;
+        }
+        return span is { Kind: SpanKind.Local, Remote: null, Details: null } && (_hasNoTypes || !serviceTypes.ContainsKey(span.Endpoint.Service));
     }
 
     private void Interpret(in SpanTag tag, FinishedSpan span)
@@ -92,7 +114,7 @@ internal sealed class DatadogSpan(IReadOnlyDictionary<string, string> serviceTyp
                 _query = tag.Value.ToString();
                 break;
         }
-        TakesCommonTags &= !commonTags.ContainsKey(tag.Key);
+        TakesCommonTags &= !_commonKeys.Contains(tag.Key);
         _fields.Add(tag);
     }
 
@@ -102,7 +124,7 @@ internal sealed class DatadogSpan(IReadOnlyDictionary<string, string> serviceTyp
         // Datadog shows one operation for a service and lists its resources, so a route must not be the operation.
         Name = !isHttp || !span.Name.StartsWith(_method!, StringComparison.Ordinal) ? span.Name : span.Kind == SpanKind.Server ? "http.server.request" : "http.client.request";
         Resource = _resource ?? _query ?? span.Name;
-        Type ??= (serviceTypes.Count == 0 ? null : serviceTypes.GetValueOrDefault(span.Endpoint.Service)) ?? (_query is not null ? "sql" : span.Kind switch
+        Type ??= (_hasNoTypes ? null : serviceTypes.GetValueOrDefault(span.Endpoint.Service)) ?? (_query is not null ? "sql" : span.Kind switch
         {
             SpanKind.Server => "web",
             SpanKind.Client when isHttp => "http",

@@ -1,4 +1,6 @@
+using System.Buffers.Binary;
 using System.Globalization;
+using System.Net.Http.Headers;
 using MessagePack;
 
 namespace Tapping;
@@ -7,73 +9,96 @@ namespace Tapping;
 internal sealed class DatadogWireFormat(DatadogSpan mapped, AgentReply reply) : WireFormat<FinishedTrace>
 {
     private const long LargestExact = 1L << 53;
+    private const int UsualFields = 10;
 
-    private readonly byte[] _commonTags = Pack(mapped.CommonTags);
+    // Where the numbers stand in the fragments below.
+    private const int TraceIdAt = 11, SpanIdAt = 28, ParentIdAt = 47, StartAt = 62, DurationAt = 80, MetaSizeAt = 6, MetricsSizeAt = 9;
+
+    private static readonly byte[] s_head = PackedText.Fragment((ref writer) =>
+    {
+        writer.WriteMapHeader(UsualFields);
+        foreach (string key in (string[])["trace_id", "span_id", "parent_id", "start", "duration"])
+        {
+            writer.Write(key);
+            writer.WriteUInt64(0);
+        }
+    });
+
+    private static readonly byte[][] s_metricsHeads = [.. Enumerable.Range(-1, 4).Select(priority => PackedText.Fragment((ref writer) =>
+    {
+        writer.Write("metrics");
+        writer.WriteMapHeader(int.MaxValue);
+        writer.Write(DatadogSpan.PriorityKey);
+        writer.Write((double)priority);
+    }))];
+
+    // Entries name their trace by one of these in turn, so that the queue keeps no trace alive.
+    private static readonly object[] s_chunkMarks = [.. Enumerable.Range(0, 1024).Select(_ => new object())];
+
+    private readonly byte[] _metaHead = PackedText.Fragment((ref writer) =>
+    {
+        writer.Write("meta");
+        writer.WriteMapHeader(int.MaxValue);
+        writer.Write(DatadogTags.UpperTraceId);
+        writer.Write(new string('0', 16));
+    });
+
+    private readonly int _commonCount = mapped.CommonTags.Count;
+    private readonly byte[] _commonTags = PackedText.Fragment(mapped.CommonTags.SelectMany(tag => (string[])[tag.Key, tag.Value]));
     private readonly TopLevelSpans _topLevel = new();
-    private string? _lastService;
-    private byte[] _lastServiceField = [];
+    private (string? Name, byte[] Field) _service;
+    private int _chunk;
 
     public override string ContentType => "application/msgpack";
-
-    // The map's size, the key "trace_id" and a fixed-width number: the start of every span.
-    private static Range TraceIdBytes => 11..19;
 
     public override int CountOf(FinishedTrace item) => item.SpanArray.Length;
 
     public override object? Encode(FinishedTrace item, int index, ByteBuffer buffer)
     {
+        if (index == 0)
+        {
+            _chunk = (_chunk + 1) % s_chunkMarks.Length;
+            _topLevel.Load(item);
+            Hex.Write(item.TraceId.High, _metaHead.AsSpan(^16));
+        }
         FinishedSpan span = item.SpanArray[index];
         mapped.Load(span, item, _topLevel.Includes(item, span));
         bool hasFailed = span.Status == SpanStatus.Error;
-        var writer = new MessagePackWriter(buffer);
-        writer.WriteMapHeader(10 + (mapped.Type is null ? 0 : 1) + (hasFailed ? 1 : 0));
-        writer.WriteString("trace_id"u8);
-        // The agent would silently drop a trace whose lower half is zero.
-        writer.WriteUInt64(span.TraceId.Low == 0 ? span.TraceId.High : span.TraceId.Low);
-        writer.WriteString("span_id"u8);
-        writer.WriteUInt64(span.Id);
-        writer.WriteString("parent_id"u8);
-        writer.WriteUInt64(span.ParentBits);
-        writer.WriteString("start"u8);
-        writer.WriteInt64(span.StartTime * TimeSpan.NanosecondsPerTick);
-        writer.WriteString("duration"u8);
-        writer.WriteInt64((span.EndTime - span.StartTime) * TimeSpan.NanosecondsPerTick);
-        writer.WriteRaw(ServiceField(span.Endpoint.Service));
-        writer.WriteString("name"u8);
-        writer.Write(mapped.Name);
-        writer.WriteString("resource"u8);
-        writer.Write(mapped.Resource);
+        WriteHead(span, UsualFields + (mapped.Type is null ? 0 : 1) + (hasFailed ? 1 : 0), buffer);
+        if (span.Endpoint.Service != _service.Name)
+            _service = (span.Endpoint.Service, PackedText.Fragment("service", span.Endpoint.Service, "name"));
+        buffer.Write(_service.Field);
+        buffer.Pack(mapped.Name);
+        buffer.PackKey("resource"u8);
+        buffer.Pack(mapped.Resource);
         if (mapped.Type is not null)
         {
-            writer.WriteString("type"u8);
-            writer.Write(mapped.Type);
+            buffer.PackKey("type"u8);
+            buffer.Pack(mapped.Type);
         }
         if (hasFailed)
         {
-            writer.WriteString("error"u8);
-            writer.Write(1);
+            buffer.PackKey("error"u8);
+            buffer.Write(1);
         }
-        int metrics = WriteMeta(span.TraceId.High, ref writer);
-        WriteMetrics(metrics, item.Priority, ref writer);
-        writer.Flush();
-        return null;
+        WriteFields(item, buffer);
+        return s_chunkMarks[_chunk];
     }
 
-    public override void Frame(EncodedEntries entries, ByteBuffer body)
+    public override void Frame(EncodedEntries entries, ByteBuffer body, HttpHeaders headers)
     {
+        int place = body.OpenPacked(isMap: false), chunks = 0;
         var writer = new MessagePackWriter(body);
-        writer.WriteArrayHeader(CountChunks(entries));
-        for (int from = 0, to; from < entries.Count; from = to)
+        foreach ((_, int from, int to) in entries.Runs())
         {
-            to = EndOfChunk(entries, from);
             writer.WriteArrayHeader(to - from);
             writer.WriteRaw(entries.Slice(from, to));
+            chunks++;
         }
         writer.Flush();
+        body.ClosePacked(place, chunks);
+        headers.Add("X-Datadog-Trace-Count", chunks.ToString(CultureInfo.InvariantCulture));
     }
-
-    public override void AddHeaders(HttpRequestMessage request, EncodedEntries entries) =>
-        request.Headers.Add("X-Datadog-Trace-Count", CountChunks(entries).ToString(CultureInfo.InvariantCulture));
 
     public override SendResult ReadAcceptance(ReadOnlySpan<byte> body)
     {
@@ -81,75 +106,52 @@ internal sealed class DatadogWireFormat(DatadogSpan mapped, AgentReply reply) : 
         return SendResult.Accepted;
     }
 
-    private static int CountChunks(EncodedEntries entries)
+    private static bool IsMetric(in TagValue value) => value.Text is null
+        && (value.Type == TagType.Whole ? value.Whole is >= -LargestExact and <= LargestExact : value.Type == TagType.Real && double.IsFinite(value.Real));
+
+    private static void WriteHead(FinishedSpan span, int fields, ByteBuffer buffer)
     {
-        int chunks = 0;
-        for (int from = 0; from < entries.Count; from = EndOfChunk(entries, from))
-            chunks++;
-        return chunks;
+        Span<byte> head = buffer.GetSpan(s_head.Length);
+        s_head.CopyTo(head);
+        head[0] = (byte)(MessagePackCode.MinFixMap | fields);
+        // The agent would silently drop a trace whose lower half is zero.
+        BinaryPrimitives.WriteUInt64BigEndian(head[TraceIdAt..], span.TraceId.Low == 0 ? span.TraceId.High : span.TraceId.Low);
+        BinaryPrimitives.WriteUInt64BigEndian(head[SpanIdAt..], span.Id);
+        BinaryPrimitives.WriteUInt64BigEndian(head[ParentIdAt..], span.ParentBits);
+        head[StartAt - 1] = head[DurationAt - 1] = MessagePackCode.Int64;
+        BinaryPrimitives.WriteInt64BigEndian(head[StartAt..], span.StartTime * TimeSpan.NanosecondsPerTick);
+        BinaryPrimitives.WriteInt64BigEndian(head[DurationAt..], (span.EndTime - span.StartTime) * TimeSpan.NanosecondsPerTick);
+        buffer.Advance(s_head.Length);
     }
 
-    private static int EndOfChunk(EncodedEntries entries, int from)
+    private void WriteFields(FinishedTrace trace, ByteBuffer buffer)
     {
-        ReadOnlySpan<byte> traceId = entries.Slice(from, from + 1)[TraceIdBytes];
-        int to = from + 1;
-        while (to < entries.Count && entries.Slice(to, to + 1)[TraceIdBytes].SequenceEqual(traceId))
-            to++;
-        return to;
-    }
-
-    private static bool IsMetric(in TagValue value) =>
-        value.Type == TagType.Whole ? value.Whole is >= -LargestExact and <= LargestExact : value.Type == TagType.Real && double.IsFinite(value.Real);
-
-    private static byte[] Pack(IEnumerable<KeyValuePair<string, string>> pairs) =>
-        [.. pairs.SelectMany(pair => new[] { pair.Key, pair.Value }).SelectMany(text => MessagePackSerializer.Serialize(text, MessagePackSerializerOptions.Standard))];
-
-    private byte[] ServiceField(string service)
-    {
-        if (service != _lastService)
-            (_lastService, _lastServiceField) = (service, Pack([new("service", service)]));
-        return _lastServiceField;
-    }
-
-    /// <summary>Says how many fields are left for the metrics.</summary>
-    private int WriteMeta(ulong upperId, ref MessagePackWriter writer)
-    {
-        int metrics = 0;
-        foreach (ref readonly SpanTag field in mapped.Fields)
-            metrics += IsMetric(field.Value) ? 1 : 0;
-        writer.WriteString("meta"u8);
-        writer.WriteMapHeader(mapped.Fields.Length - metrics + (mapped.TakesCommonTags ? mapped.CommonTags.Count : 0) + (upperId == 0 ? 0 : 1));
-        if (mapped.TakesCommonTags)
-            writer.WriteRaw(_commonTags);
-        if (upperId != 0)
-        {
-            writer.WriteString("_dd.p.tid"u8);
-            writer.WriteStringHeader(16);
-            Hex.Write(upperId, writer.GetSpan(16));
-            writer.Advance(16);
-        }
-        foreach (ref readonly SpanTag field in mapped.Fields)
+        ReadOnlySpan<SpanTag> fields = mapped.Fields;
+        int place = buffer.Length + MetaSizeAt, size = 0;
+        buffer.Write(_metaHead.AsSpan(0, trace.TraceId.High == 0 ? MetaSizeAt + 4 : _metaHead.Length));
+        if (mapped.TakesCommonTags && _commonTags.Length > 0)
+            buffer.Write(_commonTags);
+        foreach (ref readonly SpanTag field in fields)
         {
             if (IsMetric(field.Value))
                 continue;
-            writer.Write(field.Key);
-            writer.Write(field.Value.Text ?? field.Value.ToString());
+            buffer.Pack(field.Key);
+            buffer.Pack(field.Value.Text ?? field.Value.ToString());
+            size++;
         }
-        return metrics;
-    }
+        buffer.ClosePacked(place, size + (mapped.TakesCommonTags ? _commonCount : 0) + (trace.TraceId.High == 0 ? 0 : 1));
 
-    private void WriteMetrics(int count, SamplingPriority priority, ref MessagePackWriter writer)
-    {
-        writer.WriteString("metrics"u8);
-        writer.WriteMapHeader(count + 1);
-        writer.WriteString("_sampling_priority_v1"u8);
-        writer.Write((double)priority);
-        foreach (ref readonly SpanTag field in mapped.Fields)
+        int metrics = fields.Length - size;
+        place = buffer.Length + MetricsSizeAt;
+        buffer.Write(s_metricsHeads[(int)trace.Priority + 1]);
+        buffer.ClosePacked(place, metrics + 1);
+        for (int i = fields.Length - 1; metrics > 0; i--)
         {
-            if (!IsMetric(field.Value))
+            if (!IsMetric(fields[i].Value))
                 continue;
-            writer.Write(field.Key);
-            writer.Write(field.Value.Type == TagType.Whole ? field.Value.Whole : field.Value.Real);
+            buffer.Pack(fields[i].Key);
+            buffer.Pack(fields[i].Value.Type == TagType.Whole ? fields[i].Value.Whole : fields[i].Value.Real);
+            metrics--;
         }
     }
 }

@@ -3,21 +3,18 @@ namespace Tapping;
 /// <summary>Finds the spans at which a trace enters a service. The agent would take every span whose parent is in another chunk for one.</summary>
 internal sealed class TopLevelSpans
 {
-    private FinishedTrace? _trace;
     private Dictionary<ulong, string>? _otherServices;
 
-    public bool Includes(FinishedTrace trace, FinishedSpan span)
+    public void Load(FinishedTrace trace)
     {
-        string usual = trace.Source.Endpoint.Service;
-        if (trace != _trace)
+        _otherServices = null;
+        foreach (FinishedSpan span in trace.SpanArray)
         {
-            (_trace, _otherServices) = (trace, null);
-            foreach (FinishedSpan member in trace.SpanArray)
-            {
-                if (member.Endpoint.Service != usual)
-                    (_otherServices ??= [])[member.Id] = member.Endpoint.Service;
-            }
+            if (span.Endpoint.Service != trace.Source.Endpoint.Service)
+                (_otherServices ??= [])[span.Id] = span.Endpoint.Service;
         }
-        return trace.IsEntry(span) || (_otherServices is not null && span.Endpoint.Service != _otherServices.GetValueOrDefault(span.ParentBits, usual));
     }
+
+    public bool Includes(FinishedTrace trace, FinishedSpan span) =>
+        trace.IsEntry(span) || (_otherServices is not null && span.Endpoint.Service != _otherServices.GetValueOrDefault(span.ParentBits, trace.Source.Endpoint.Service));
 }

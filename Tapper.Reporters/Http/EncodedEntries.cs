@@ -11,7 +11,17 @@ internal sealed class EncodedEntries
 
     public int Count { get; private set; }
 
-    public object? GroupOf(int index) => _entries[index].Group;
+    /// <summary>The stretches of entries that have the same group.</summary>
+    public IEnumerable<(object? Group, int From, int To)> Runs()
+    {
+        for (int from = 0, to = 1; from < Count; to++)
+        {
+            if (to < Count && ReferenceEquals(GroupOf(to), GroupOf(from)))
+                continue;
+            yield return (GroupOf(from), from, to);
+            from = to;
+        }
+    }
 
     /// <summary>The bytes of the entries from one index up to another.</summary>
     public ReadOnlySpan<byte> Slice(int from, int to) => Buffer.Written[StartOf(from)..StartOf(to)];
@@ -48,6 +58,8 @@ internal sealed class EncodedEntries
         ReturnEntries();
         (_entries, Count) = ([], 0);
     }
+
+    private object? GroupOf(int index) => _entries[index].Group;
 
     private int StartOf(int index) => index == 0 ? 0 : _entries[index - 1].End;
 

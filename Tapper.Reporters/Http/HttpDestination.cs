@@ -46,8 +46,8 @@ internal sealed class HttpDestination<TItem>(WireFormat<TItem> format, HttpSende
             lock (_framing)
             {
                 cancellationToken.ThrowIfCancellationRequested();
-                format.Frame(_entries, body);
-                format.AddHeaders(request, _entries);
+                body.GetSpan(_entries.Buffer.Length + 1024);
+                format.Frame(_entries, body, request.Headers);
             }
             return sender.PostAsync(request, body, format, cancellationToken);
         }

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Http.Headers;
 
 namespace Tapping;
 
@@ -12,11 +13,8 @@ internal abstract class WireFormat<TItem>
     /// <summary>Appends one entry, on the engine's thread, and returns what <see cref="Frame"/> groups it by.</summary>
     public abstract object? Encode(TItem item, int index, ByteBuffer buffer);
 
-    public abstract void Frame(EncodedEntries entries, ByteBuffer body);
-
-    public virtual void AddHeaders(HttpRequestMessage request, EncodedEntries entries)
-    {
-    }
+    /// <summary>Writes a batch's body, and any headers that depend on it.</summary>
+    public abstract void Frame(EncodedEntries entries, ByteBuffer body, HttpHeaders headers);
 
     /// <summary>Reads the body of a reply that accepts a batch, off the engine's thread. Whatever it holds, the batch was accepted.</summary>
     public virtual SendResult ReadAcceptance(ReadOnlySpan<byte> reply) => SendResult.Accepted;

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Http.Headers;
 
 namespace Tapping;
 
@@ -11,17 +12,9 @@ internal abstract class OtlpFormat<TItem>(IReadOnlyDictionary<string, string> re
     public sealed override string ContentType => "application/x-protobuf";
 
     /// <summary>Each entry's group is the name of its service.</summary>
-    public sealed override void Frame(EncodedEntries entries, ByteBuffer body)
+    public sealed override void Frame(EncodedEntries entries, ByteBuffer body, HttpHeaders headers)
     {
-        var runs = new List<(object? Service, int From, int To)>();
-        for (int from = 0, to = 1; from < entries.Count; to++)
-        {
-            if (to < entries.Count && ReferenceEquals(entries.GroupOf(to), entries.GroupOf(from)))
-                continue;
-            runs.Add((entries.GroupOf(from), from, to));
-            from = to;
-        }
-        foreach (IGrouping<object?, (object? Service, int From, int To)> service in runs.GroupBy(run => run.Service))
+        foreach (IGrouping<object?, (object? Group, int From, int To)> service in entries.Runs().GroupBy(run => run.Group))
         {
             int group = body.Begin(1);
             WriteResource((string)service.Key!, body);

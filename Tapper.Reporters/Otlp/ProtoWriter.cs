@@ -41,7 +41,8 @@ internal static class ProtoWriter
     public static void Text(this ByteBuffer proto, int field, string value)
     {
         int start = proto.Begin(field);
-        proto.Advance(Encoding.UTF8.GetBytes(value, proto.GetSpan(3 * value.Length)));
+        Span<byte> room = proto.GetSpan(3 * value.Length);
+        proto.Advance(ShortAscii.TryCopy(value, room) ? value.Length : Encoding.UTF8.GetBytes(value, room));
         proto.End(start);
     }
 

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Http.Headers;
 using System.Net.Sockets;
 
 namespace Tapping;
@@ -26,7 +27,7 @@ internal abstract class ZipkinFormat : WireFormat<FinishedTrace>
         return null;
     }
 
-    public sealed override void Frame(EncodedEntries entries, ByteBuffer body)
+    public sealed override void Frame(EncodedEntries entries, ByteBuffer body, HttpHeaders headers)
     {
         body.Write((byte)'[');
         body.Write(entries.Slice(0, entries.Count));

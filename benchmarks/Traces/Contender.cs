@@ -17,7 +17,8 @@ internal abstract class Contender : IDisposable
         long expected = Receiver.Spans + ((long)traces * SpansPerTrace);
         work();
         Flush();
-        if (Receiver.Spans != expected)
+        // OpenTelemetry's flush may return while its last batch is on the way.
+        if (!SpinWait.SpinUntil(() => Receiver.Spans == expected, TimeSpan.FromSeconds(5)))
             throw new InvalidOperationException($"{GetType().Name} lost {expected - Receiver.Spans} spans, so its figures would not be fair.");
     }
 

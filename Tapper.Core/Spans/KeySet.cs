@@ -1,0 +1,24 @@
+using System.Collections.Frozen;
+using System.Runtime.CompilerServices;
+
+namespace Tapping;
+
+/// <summary>A few keys that every tag is checked against. Nearly all others are turned away by one look at a small table.</summary>
+internal sealed class KeySet
+{
+    private readonly bool[] _mayHold = new bool[256];
+    private readonly FrozenSet<string> _keys;
+
+    public KeySet(params IEnumerable<string> keys)
+    {
+        _keys = keys.ToFrozenSet();
+        foreach (string key in _keys)
+            _mayHold[Slot(key)] = true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Contains(string key) => _mayHold[Slot(key)] && _keys.Contains(key);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static byte Slot(string key) => (byte)(key.Length == 0 ? 0 : (key.Length * 29) + (key[0] * 7) + key[^1]);
+}
