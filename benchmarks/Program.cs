@@ -9,6 +9,7 @@ Dictionary<string, Action> figures = new()
     ["unsampled"] = TraceSuite.RunUnsampled,
     ["rest"] = TraceSuite.RunAtRest,
     ["web"] = WebSuite.Run,
+    ["logs"] = LogSuite.Run,
 };
 Dictionary<string, Action> suites = new(figures)
 {

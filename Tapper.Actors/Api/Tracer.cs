@@ -36,7 +36,7 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         _engine = new Engine(options.TimeProvider, warnings);
         Recorder = new Recorder(settings, new HeadSampler(options.Sampling, _advice, options.TimeProvider, warnings), warnings, _engine) { Enabled = options.Enabled, Owner = this };
         if (Array.FindAll(reporters, reporter => reporter.Options.WhenFull == WhenFull.Wait) is [_, ..] waiting)
-            Recorder.Backpressure = new Backpressure(Recorder, [.. waiting.Select(reporter => reporter.Ledger)], waiting.Max(reporter => reporter.Options.MaxWait));
+            Recorder.Backpressure = new Backpressure([.. waiting.Select(reporter => reporter.Ledger)], waiting.Max(reporter => reporter.Options.MaxWait));
         _reporters = new ReporterSet(Recorder, reporters, new TraceGate(Recorder, Redactor.From(options.Redaction, warnings), wantsPassedOver));
         _engine.Prepare(Recorder, _reporters);
         ProcessExit.Watch(this);
@@ -145,6 +145,14 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
 
     /// <summary>The tracer that an id came from.</summary>
     internal static Tracer? Of(TapperId id) => (Tracer?)id.Trace?.Recorder.Owner;
+
+    /// <summary>Gives items other than traces a reporter actor, which stops with the tracer.</summary>
+    internal SideChannel<TItem> OpenChannel<TItem>(string name, IDestination<TItem> destination, DeliveryOptions options)
+    {
+        var channel = new SideChannel<TItem>(name, destination, options.Copy(), _engine, Recorder.Warnings);
+        _reporters.Add(channel);
+        return channel;
+    }
 
     internal Task BeginStop()
     {

@@ -4,6 +4,7 @@ namespace Tapping;
 internal static class OptionsLoader
 {
     public const string Root = "tapper";
+    public const string LoggingKey = "logging";
 
     /// <param name="parse">Reads the document.</param>
     /// <param name="overlay">Settings from elsewhere, which win over the document's.</param>
@@ -22,7 +23,10 @@ internal static class OptionsLoader
         }
         var options = new TracerOptions();
         if (LayOver(settings, overlay) is { } all)
-            new OptionsBinder(problems).BindSection(options, all, Root);
+        {
+            new OptionsBinder(problems).BindSection([options], all, Root, LoggingKey);
+            options.LoggingSection = (all as ConfigObject)?.Fields.FirstOrDefault(field => Setting.Matches(field.Key, LoggingKey)).Value;
+        }
         configure?.Invoke(options);
         OptionsCheck.Check(options, Root, problems);
         problems.ThrowIfAny();

@@ -83,6 +83,9 @@ public sealed class TracerOptions
     /// <summary>The host's name for the application, which comes after the environment's.</summary>
     internal string? ApplicationName { get; set; }
 
+    /// <summary>The section that Tapper.Logging reads and checks.</summary>
+    internal ConfigNode? LoggingSection { get; set; }
+
     internal Func<string, string?> ReadVariable { get; set; } = Environment.GetEnvironmentVariable;
 
     internal string ServiceOrDefault => string.IsNullOrWhiteSpace(Service) ? ApplicationName ?? Assembly.GetEntryAssembly()?.GetName().Name ?? "unknown" : Service;

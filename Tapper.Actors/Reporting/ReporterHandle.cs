@@ -3,7 +3,7 @@ using Akka.Actor;
 namespace Tapping;
 
 /// <summary>What all of a tracer's reporter actors are made with.</summary>
-internal sealed record ReporterHost(IActorContext Parent, AlarmClock Alarms, Recorder Recorder);
+internal sealed record ReporterHost(IActorContext Parent, AlarmClock Alarms, Recorder Recorder, Backpressure? Backpressure);
 
 /// <summary>A reporter actor, and the items gathered for its next message. Only the engine's thread uses it.</summary>
 internal sealed class ReporterHandle<TItem>
@@ -23,7 +23,7 @@ internal sealed class ReporterHandle<TItem>
         (_alarms, _alarm) = (host.Alarms, host.Alarms.Add(() => Tell(ReporterAlarm.Instance)));
         _onQueued = () => _parcelsOut--;
         var sender = new BatchSender<TItem>(options.Timeout);
-        _actor = host.Parent.ActorOf(Props.Create<ReporterActor<TItem>>(_queue, sender, _alarm, recorder.Backpressure).WithDispatcher(EngineSystem.Dispatcher));
+        _actor = host.Parent.ActorOf(Props.Create<ReporterActor<TItem>>(_queue, sender, _alarm, host.Backpressure).WithDispatcher(EngineSystem.Dispatcher));
     }
 
     public bool IsIdle => _gathered.Count == 0 && _parcelsOut == 0 && _queue.IsIdle;
@@ -38,6 +38,8 @@ internal sealed class ReporterHandle<TItem>
         Tell(new Parcel<TItem>([.. _gathered], _onQueued));
         _gathered.Clear();
     }
+
+    public void Flush(TaskCompletionSource<bool> done) => Tell(new FlushReporter(done));
 
     public Task<bool> FlushAsync() => Ask(done => new FlushReporter(done));
 

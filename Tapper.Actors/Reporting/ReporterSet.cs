@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Akka.Actor;
 
 namespace Tapping;
@@ -13,6 +14,8 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     private readonly Dictionary<IReporter, ReporterHandle<FinishedTrace>> _perTrace = new(ReferenceEqualityComparer.Instance);
     private readonly List<(IReporter Reporter, FinishedTrace Trace)> _gatheredPerTrace = [];
     private ReporterHandle<FinishedTrace>[] _handles = [];
+    private ImmutableArray<ISideChannel> _channels = [];
+    private volatile bool _isDisposed;
     private ReporterHost _host = null!;
     private int _sweepAt = FewestToSweep;
     private long _lostAtLastFlush;
@@ -23,9 +26,17 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
 
     public TracerStats ReadStats() => TracerStats.Read(recorder, configured.Select(reporter => reporter.Ledger), _perTraceLedger);
 
+    /// <summary>Any thread may call this.</summary>
+    public void Add(ISideChannel channel)
+    {
+        ImmutableInterlocked.Update(ref _channels, all => all.Add(channel));
+        if (_isDisposed)
+            channel.Close();
+    }
+
     public void Start(IActorContext parent, AlarmClock alarms)
     {
-        _host = new ReporterHost(parent, alarms, recorder);
+        _host = new ReporterHost(parent, alarms, recorder, recorder.Backpressure);
         foreach (ConfiguredReporter reporter in configured)
             reporter.Hosted?.StartIn(parent.System);
         _handles = [.. configured.Select(reporter => new ReporterHandle<FinishedTrace>(_host, reporter.Destination, reporter.Options, reporter.Ledger))];
@@ -60,6 +71,8 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     {
         foreach (ReporterHandle<FinishedTrace> handle in _handles)
             handle.HandOver();
+        foreach (ISideChannel channel in _channels)
+            channel.HandOver(_host);
         if (_gatheredPerTrace.Count == 0)
             return;
         foreach ((IReporter reporter, FinishedTrace trace) in _gatheredPerTrace)
@@ -69,20 +82,24 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
         _gatheredPerTrace.Clear();
     }
 
-    public void Flush(TaskCompletionSource<bool> done)
+    public void Flush(TaskCompletionSource<bool> done, bool isLast)
     {
         long lost = recorder.ConfiguredLedger.Dropped.Total + recorder.PerTraceLedger.Dropped.Total;
         bool wasWhole = lost == _lostAtLastFlush && !_perTraceLedger.HasUnreportedLoss;
         _lostAtLastFlush = lost;
         _perTraceLedger.AcknowledgeLoss();
-        _ = AnswerAsync(done, wasWhole, [.. All.Select(handle => handle.FlushAsync())]);
+        _ = AnswerAsync(done, wasWhole, [.. All.Select(handle => handle.FlushAsync()), .. _channels.Where(_ => isLast).Select(channel => channel.DrainAsync(_host))]);
     }
 
-    public void Halt(TaskCompletionSource<bool> done) => _ = AnswerAsync(done, true, [.. All.Select(handle => handle.HaltAsync())]);
+    public void Halt(TaskCompletionSource<bool> done) =>
+        _ = AnswerAsync(done, true, [.. All.Select(handle => handle.HaltAsync()), .. _channels.Select(channel => channel.HaltAsync())]);
 
     public void DisposeDestinations()
     {
+        _isDisposed = true;
         Subscribers.Close();
+        foreach (ISideChannel channel in _channels)
+            channel.Close();
         foreach (ConfiguredReporter reporter in configured)
         {
             try

@@ -72,7 +72,7 @@ internal sealed class DirectorActor : ActorBase
         while (!_roster.SendSlice())
         {
             foreach (Flush flush in _roundFlushes)
-                _reporters.Flush(flush.Done);
+                _reporters.Flush(flush.Done, flush.IsLast);
             _roundFlushes.Clear();
             if (!_isRoundWanted)
             {

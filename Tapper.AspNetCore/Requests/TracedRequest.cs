@@ -7,8 +7,6 @@ namespace Tapping;
 /// <summary>One request's server span, from the first middleware to the last.</summary>
 internal sealed class TracedRequest
 {
-    private const int ClientClosedRequest = 499;
-
     private readonly HttpContext _context;
     private readonly RequestSettings _settings;
     private readonly IHttpResponseFeature _head;
@@ -75,14 +73,8 @@ internal sealed class TracedRequest
         IHttpResponseFeature response = _head;
         IFeatureCollection features = _context.Features;
         bool wasCutOff = features.Find<IHttpRequestLifetimeFeature>()?.RequestAborted.IsCancellationRequested == true;
-        // What a handler throws because its client left is not the server's failure.
-        Exception? fault = thrown ?? HandledException ?? features.Find<IExceptionHandlerFeature>()?.Error;
-        if (wasCutOff && fault is OperationCanceledException or IOException)
-            fault = null;
-        int status = response.HasStarted ? response.StatusCode
-            : wasCutOff && fault is null ? ClientClosedRequest
-            : thrown is null ? response.StatusCode
-            : (thrown as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status500InternalServerError;
+        Exception? fault = RequestOutcome.ServersFault(thrown ?? HandledException ?? features.Find<IExceptionHandlerFeature>()?.Error, wasCutOff);
+        int status = RequestOutcome.Status(response.HasStarted, response.StatusCode, thrown, clientLeft: wasCutOff && fault is null);
         (string name, string? route) = _settings.Routes.Of(_context.Request.Method, _endpoint);
         IHttpConnectionFeature? connection = features.Find<IHttpConnectionFeature>();
         ReadOnlySpan<Delta> facts =

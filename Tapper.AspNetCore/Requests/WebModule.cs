@@ -6,19 +6,24 @@ using Microsoft.Extensions.DependencyInjection;
 namespace Tapping;
 
 /// <summary>Puts request tracing in front of all other middleware. <c>AddTapper</c> finds this class by its name.</summary>
-internal sealed class WebModule : IHostModule, IStartupFilter, IDeveloperPageExceptionFilter
+internal sealed class WebModule : IWebModule, IStartupFilter, IDeveloperPageExceptionFilter
 {
-    public void AddTo(IServiceCollection services)
+    public void AddTo(IServiceCollection services, bool tracesRequests)
     {
-        services.AddSingleton<RequestSettings>();
+        if (tracesRequests)
+            services.AddSingleton<RequestSettings>();
+        if (services.Any(service => !service.IsKeyedService && service.ImplementationInstance == this))
+            return;
         services.Insert(0, ServiceDescriptor.Singleton<IStartupFilter>(this));
         services.Insert(0, ServiceDescriptor.Singleton<IDeveloperPageExceptionFilter>(this));
     }
 
     public Action<IApplicationBuilder> Configure(Action<IApplicationBuilder> next) => app =>
     {
-        RequestSettings settings = app.ApplicationServices.GetRequiredService<RequestSettings>();
-        app.Use(inner => new TracingMiddleware(inner, settings).InvokeAsync);
+        if (app.ApplicationServices.GetService<RequestSettings>() is { } settings)
+            app.Use(inner => new TracingMiddleware(inner, settings).InvokeAsync);
+        if (app.ApplicationServices.GetService<IRequestLog>() is { } log)
+            app.Use(inner => new RequestLogMiddleware(inner, log).InvokeAsync);
         next(app);
     };
 

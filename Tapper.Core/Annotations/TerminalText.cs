@@ -16,16 +16,16 @@ internal static class TerminalText
             return text;
         var escaped = new StringBuilder(text.Length + 16);
         foreach (char c in text)
-        {
-            _ = c switch
-            {
-                '\n' => escaped.Append("\\n"),
-                '\r' => escaped.Append("\\r"),
-                '\t' => escaped.Append("\\t"),
-                _ when IsUnsafe(c) => escaped.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}"),
-                _ => escaped.Append(c),
-            };
-        }
+            Append(escaped, c);
         return escaped.ToString();
     }
+
+    public static StringBuilder Append(StringBuilder text, char c) => c switch
+    {
+        '\n' => text.Append("\\n"),
+        '\r' => text.Append("\\r"),
+        '\t' => text.Append("\\t"),
+        _ when IsUnsafe(c) => text.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}"),
+        _ => text.Append(c),
+    };
 }

@@ -8,6 +8,11 @@ internal static class Ambient
 
     private static readonly AsyncLocal<AmbientFrame?> s_top = new();
 
+    private static readonly AmbientFrame s_reporting = new(TapperId.Ignore, null, isScope: false);
+
+    /// <summary>Whether this flow is sending a batch. What it causes must not be sent in turn, or that would never end.</summary>
+    public static bool IsReporting => s_top.Value == s_reporting;
+
     /// <summary>Null if nothing set an id. A frame may hold <see cref="TapperId.Ignore"/> on purpose.</summary>
     public static AmbientFrame? Top => s_top.Value;
 
@@ -15,6 +20,8 @@ internal static class Ambient
 
     /// <summary>Makes an id current until <see cref="Leave"/> is given the returned frame.</summary>
     public static AmbientFrame Enter(TapperId id) => s_top.Value = new AmbientFrame(id, s_top.Value, isScope: true);
+
+    public static void EnterReporting() => s_top.Value = s_reporting;
 
     public static void Leave(AmbientFrame scope)
     {

@@ -46,8 +46,7 @@ internal sealed class BatchSender<TItem>(TimeSpan timeout) : IDisposable
     /// <summary>Null if the attempt was cancelled.</summary>
     private static async Task<SendResult?> AttemptAsync(Batch<TItem> batch, CancellationToken token)
     {
-        // What a reporter calls may be traced, and its spans would be reported in turn, for ever.
-        Ambient.Enter(TapperId.Ignore);
+        Ambient.EnterReporting();
         try
         {
             return await batch.SendAsync(token).ConfigureAwait(false);

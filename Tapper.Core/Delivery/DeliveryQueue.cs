@@ -38,7 +38,7 @@ internal sealed class DeliveryQueue<TItem>(
                 if (!mayOverfill && ledger.Bytes >= options.QueueBytes + (done == 0 ? 0 : options.BatchBytes))
                 {
                     ledger.Refuse(total - done, DropReason.QueueFull);
-                    warnings.Raise(_name, FullMessage);
+                    ledger.WarnOfFullQueue(warnings);
                     return;
                 }
                 done += AddToOpenBatch(item, done, total);
@@ -114,9 +114,6 @@ internal sealed class DeliveryQueue<TItem>(
         (_entries, _isStopped) = (0, true);
         _flushes.FailAll();
     }
-
-    private string FullMessage => field ??=
-        $"{_name} has a full queue and is dropping data. Check that its destination is up, sample less, or raise its queue-bytes.";
 
     private int AddToOpenBatch(TItem item, int from, int total)
     {

@@ -2,11 +2,11 @@ using System.Diagnostics;
 
 namespace Tapping;
 
-/// <summary>Slows callers while a reporter with <c>when-full = wait</c> has no room.</summary>
-internal sealed class Backpressure(Recorder recorder, IReadOnlyList<QueueLedger> queues, TimeSpan maxWait)
+/// <summary>Slows callers while a queue with <c>when-full = wait</c> has no room.</summary>
+internal sealed class Backpressure(IReadOnlyList<QueueLedger> queues, TimeSpan maxWait)
 {
     // What callers may run ahead of the engine, and so the most by which a waiting queue overshoots its bound.
-    private const int MostUnseenTraces = 1024;
+    public const int MostUnseenItems = 1024;
     private const int MostUnseenCalls = 16_384;
 
     [ThreadStatic]
@@ -18,17 +18,21 @@ internal sealed class Backpressure(Recorder recorder, IReadOnlyList<QueueLedger>
     public static void ExemptThisThread() => s_isExempt = true;
 
     /// <summary>True if there is room, now or within the time limit.</summary>
-    public bool Wait(RecordedTrace trace)
+    public bool Wait(RecordedTrace trace) =>
+        trace.Reporter is null && Wait(trace, static trace => trace.Recorder.Intake.WaitingTraces < MostUnseenItems && trace.Backlog < MostUnseenCalls);
+
+    /// <inheritdoc cref="Wait(RecordedTrace)"/>
+    public bool Wait<TSource>(TSource source, Func<TSource, bool> engineKeepsUp)
     {
-        if (trace.Reporter is not null || s_isExempt)
+        if (s_isExempt)
             return false;
-        if (HasRoom(trace))
+        if (HasRoom() && engineKeepsUp(source))
             return true;
         // Real time: a fake clock must not be able to hold an application's thread.
         long start = Stopwatch.GetTimestamp();
         lock (_room)
         {
-            while (!HasRoom(trace))
+            while (!(HasRoom() && engineKeepsUp(source)))
             {
                 TimeSpan left = maxWait - Stopwatch.GetElapsedTime(start);
                 if (left <= TimeSpan.Zero)
@@ -46,13 +50,13 @@ internal sealed class Backpressure(Recorder recorder, IReadOnlyList<QueueLedger>
             Monitor.PulseAll(_room);
     }
 
-    private bool HasRoom(RecordedTrace trace)
+    private bool HasRoom()
     {
         for (int i = 0; i < queues.Count; i++)
         {
             if (queues[i].IsFull)
                 return false;
         }
-        return recorder.Intake.WaitingTraces < MostUnseenTraces && trace.Backlog < MostUnseenCalls;
+        return true;
     }
 }

@@ -17,7 +17,7 @@ public enum RedactionAction
 }
 
 /// <summary>What is kept from every reporter and log output. A key matches in any case, also after a dot, and <c>*</c> is any text.</summary>
-public sealed class RedactionOptions
+public class RedactionOptions
 {
     /// <summary>Keys whose values become <c>REDACTED</c>.</summary>
     public IList<string> Redact { get; set; } = [];
@@ -33,6 +33,15 @@ public sealed class RedactionOptions
 
     /// <summary>Your own rules, which are asked last.</summary>
     public IList<IRedactor> Redactors { get; set; } = [];
+
+    internal RedactionOptions With(RedactionOptions more) => new()
+    {
+        Redact = [.. Redact, .. more.Redact],
+        Remove = [.. Remove, .. more.Remove],
+        Filter = [.. Filter, .. more.Filter],
+        Patterns = [.. Patterns, .. more.Patterns],
+        Redactors = [.. Redactors, .. more.Redactors],
+    };
 }
 
 /// <summary>A rule for the values in which a regular expression is found.</summary>

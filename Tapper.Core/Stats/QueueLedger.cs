@@ -23,6 +23,9 @@ internal sealed class QueueLedger(string name, long capacity)
     /// <summary>Whether anything was dropped that no flush has owned up to yet.</summary>
     public bool HasUnreportedLoss => _lost > _lostAtLastFlush;
 
+    private string FullMessage => field ??=
+        $"The reporter '{Name}' has a full queue and is dropping data. Check that its destination is up, send less, or raise its queue-bytes.";
+
     public void AcknowledgeLoss() => _lostAtLastFlush = _lost;
 
     public void Enqueue(int count, long bytes)
@@ -53,6 +56,8 @@ internal sealed class QueueLedger(string name, long capacity)
         _dropped.Add(reason, dropped);
         _gate.Exit();
     }
+
+    public void WarnOfFullQueue(Warnings warnings) => warnings.Raise(Name, FullMessage);
 
     public void NoteSuccess() => _isFailing = false;
 

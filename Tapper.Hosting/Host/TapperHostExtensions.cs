@@ -7,9 +7,6 @@ namespace Tapping;
 /// <summary>Adds Tapper to a host.</summary>
 public static class TapperHostExtensions
 {
-    // Found by name, so that the one AddTapper serves every kind of builder without this package needing ASP.NET Core.
-    private const string WebModule = "Tapping.WebModule, Tapper.AspNetCore";
-
     /// <summary>
     /// Gives the host a <see cref="Tracer"/>, and traces its <c>HttpClient</c> calls. With the package
     /// Tapper.AspNetCore it traces its web requests too.
@@ -44,7 +41,7 @@ public static class TapperHostExtensions
         services.Insert(0, ServiceDescriptor.Singleton<IHostedService, TracerLifetime>());
         services.AddSingleton<IHttpMessageHandlerBuilderFilter, TraceEveryClient>();
         services.AddHealthChecks().AddCheck<TracerHealth>("tapper");
-        (Type.GetType(WebModule) is { } web ? (IHostModule?)Activator.CreateInstance(web) : null)?.AddTo(services);
+        IWebModule.Present?.AddTo(services, tracesRequests: true);
         return services;
     }
 
@@ -59,10 +56,4 @@ public static class TapperHostExtensions
         // The host reads these while it is built, so bad settings throw there and the static calls work from then on.
         services.AddOptions<HostOptions>().Configure<HostedTracer, IServiceProvider>((_, tracer, provider) => tracer.Attach(provider));
     }
-}
-
-/// <summary>A part of Tapper that joins <c>AddTapper</c> when its package is there.</summary>
-internal interface IHostModule
-{
-    void AddTo(IServiceCollection services);
 }

@@ -15,6 +15,9 @@ internal sealed class HostedSettings(IConfiguration configuration, IHostEnvironm
     /// <summary>The file's text when the settings were last loaded.</summary>
     public string? LoadedText { get; private set; }
 
+    /// <summary>Given edited options before they are applied. It refuses them by throwing.</summary>
+    public Action<TracerOptions>? Edited { get; set; }
+
     public bool HasFile => _file is not null;
 
     public IChangeToken WatchSection() => configuration.GetReloadToken();

@@ -3,7 +3,7 @@ using Microsoft.Extensions.Primitives;
 
 namespace Tapping;
 
-/// <summary>Applies edits of <c>enabled</c> and <c>sampling</c> to a running tracer.</summary>
+/// <summary>Applies edits of <c>enabled</c>, <c>sampling</c> and <c>logging</c> to a running tracer.</summary>
 internal sealed partial class SettingsWatcher : IDisposable
 {
     // Reading the text also notices a swapped link, as Kubernetes makes, which file system events miss.
@@ -45,6 +45,7 @@ internal sealed partial class SettingsWatcher : IDisposable
     {
         TracerOptions options = _settings.Load();
         VariableDefaults.Apply(options, new Variables(options.ReadVariable, (_, _) => { }));
+        _settings.Edited?.Invoke(options);
         _tracer.UpdateSampling(options.Sampling);
         _tracer.Enabled = options.Enabled;
         // Reading the settings made the reporters that they name.
@@ -67,6 +68,6 @@ internal sealed partial class SettingsWatcher : IDisposable
         }
     }
 
-    [LoggerMessage(EventId = 2, Level = LogLevel.Information, Message = "Tapper applied its edited settings for 'enabled' and 'sampling'. Other keys need a restart.")]
+    [LoggerMessage(EventId = 2, Level = LogLevel.Information, Message = "Tapper applied its edited settings for 'enabled', 'sampling' and 'logging'. Other keys need a restart.")]
     private static partial void LogApplied(ILogger logger);
 }

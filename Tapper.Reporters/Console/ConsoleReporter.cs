@@ -55,7 +55,7 @@ public sealed class ConsoleReporter : IReporter
             {
                 json.Length = 0;
                 format.WriteSpan(part, trace.Debug, json);
-                text.Append(TerminalText.Escape(Encoding.UTF8.GetString(json.Written[..^1]))).Append('\n');
+                text.Append(Encoding.UTF8.GetString(json.Written[..^1])).Append('\n');
             }
         }
         json.Release();

@@ -16,6 +16,8 @@ internal static class JsonText
     private static readonly SearchValues<char> s_plain =
         SearchValues.Create([.. Enumerable.Range(' ', '~' - ' ' + 1).Select(code => (char)code).Where(c => c is not ('"' or '\\'))]);
 
+    private static readonly SearchValues<char> s_reordering = SearchValues.Create([.. Enumerable.Range(0x2000, 0x100).Select(code => (char)code).Where(TerminalText.IsUnsafe)]);
+
     /// <summary>Writes the inside of a string, without its quotes.</summary>
     public static void WriteEscaped(this ByteBuffer json, ReadOnlySpan<char> text)
     {
@@ -24,6 +26,13 @@ internal static class JsonText
             Ascii.FromUtf16(text, json.GetSpan(text.Length), out int written);
             json.Advance(written);
             return;
+        }
+        // The encoder would let through the marks that reorder text on a screen.
+        for (int mark; (mark = text.IndexOfAny(s_reordering)) >= 0; text = text[(mark + 1)..])
+        {
+            json.WriteEscaped(text[..mark]);
+            json.Write("\\u"u8);
+            json.Advance(Utf8Formatter.TryFormat(text[mark], json.GetSpan(4), out int digits, new StandardFormat('x', 4)) ? digits : 0);
         }
         // Through UTF-8, which replaces the lone surrogates that JsonEncodedText refuses.
         byte[] utf8 = ArrayPool<byte>.Shared.Rent(Encoding.UTF8.GetMaxByteCount(text.Length));

@@ -33,7 +33,7 @@ internal sealed class HttpSender : IDisposable
             try
             {
                 using HttpResponseMessage response =
-                    await _client.Value.Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellationToken).ConfigureAwait(false);
+                    await (_target.Client ?? _client.Value.Http).SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellationToken).ConfigureAwait(false);
                 return Judge(response, await ReadReplyAsync(response, cancellationToken).ConfigureAwait(false), format);
             }
             catch (Exception fault) when (fault is HttpRequestException or IOException or OperationCanceledException && !cancellationToken.IsCancellationRequested)

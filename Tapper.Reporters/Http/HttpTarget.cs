@@ -8,6 +8,9 @@ internal sealed record HttpTarget(Uri Url, IReadOnlyList<KeyValuePair<string, st
     /// <summary>Changes Tapper's own handler, for a socket or certificates.</summary>
     public Action<SocketsHttpHandler>? Connect { get; init; }
 
+    /// <summary>The user's own client, in place of any handler.</summary>
+    public HttpClient? Client { get; init; }
+
     /// <summary>The URL without credentials or query, for messages.</summary>
     public static string Show(Uri url) => url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
 

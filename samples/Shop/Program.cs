@@ -12,6 +12,7 @@ await using (WebApplication stock = NewService("stock"), shop = NewService("shop
     shop.MapPost("/orders", async (HttpClient http) =>
     {
         await Task.WhenAll(http.GetStringAsync($"{stock.Urls.First()}/stock/tea"), http.GetStringAsync($"{stock.Urls.First()}/stock/cups"));
+        shop.Logger.LogEvent("order_placed", new { items = 2, total = 9.5 }, "Order placed");
         Tapper.StartSpan(Tapper.Ctx.Current, "audit"); // Never finished.
         _ = Tapper.Ctx.RunAsync("send receipt", () => Task.Delay(40)).ContinueWith(_ => receiptSent.SetResult());
     });
@@ -28,7 +29,7 @@ await new ConsoleReporter().ReportAsync([.. finished]);
 WebApplication NewService(string name)
 {
     WebApplicationBuilder builder = WebApplication.CreateSlimBuilder(args);
-    builder.Logging.ClearProviders();
+    builder.Logging.ClearProviders().AddFilter("Microsoft", LogLevel.Warning).AddFilter("System", LogLevel.Warning).AddTapper();
     builder.WebHost.UseUrls("http://127.0.0.1:0");
     builder.Services.AddHttpClient();
     builder.AddTapper(options =>

@@ -7,7 +7,7 @@ internal static class OptionsCopy
 {
     public static TracerOptions Of(TracerOptions options)
     {
-        var copy = new TracerOptions { ApplicationName = options.ApplicationName, ReadVariable = options.ReadVariable };
+        var copy = new TracerOptions { ApplicationName = options.ApplicationName, ReadVariable = options.ReadVariable, LoggingSection = options.LoggingSection };
         CopySettings(options, copy);
         return copy;
     }

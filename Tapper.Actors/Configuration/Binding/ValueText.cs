@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Net;
 using System.Text.Json;
+using Microsoft.Extensions.Logging;
 
 namespace Tapping;
 
@@ -29,6 +30,8 @@ internal static class ValueText
             // The text stays out of the message, since a URL may hold a password.
             : type == typeof(Uri) ? Uri.TryCreate(text, UriKind.Absolute, out Uri? url) ? url : throw new FormatException("is not a URL. Write it like \"http://localhost:9411\".")
             : type == typeof(IPAddress) ? ReadAddress(text)
+            // The short names are those that log lines show.
+            : type == typeof(LogLevel) && text.ToLowerInvariant() is "info" or "warn" ? (text[0] is 'i' or 'I' ? LogLevel.Information : LogLevel.Warning)
             : type.IsEnum ? ReadChoice(text, [.. Enum.GetValues(type).Cast<Enum>()], NameOf)
             : type == typeof(HeaderFormat) ? ReadChoice(text, HeaderFormat.All, format => format.ToString())
             : ReadNumber(text, type, isByteSize);

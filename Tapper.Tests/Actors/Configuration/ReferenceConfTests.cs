@@ -20,6 +20,14 @@ public class ReferenceConfTests
         }
     }
 
+    [Fact]
+    public void It_has_every_logging_key_with_its_default()
+    {
+        using var rig = new Rig();
+        var section = (ConfigObject)Section("tapper").Fields["logging"];
+        AssertLists([new LoggingOptions()], [new LogSettings(rig.Tracer, section, []).Options], section);
+    }
+
     private static ConfigObject Section(string name)
     {
         ConfigObject document = HoconParser.Parse(s_text, null, new Problems());

@@ -18,7 +18,7 @@ public class RealReceiverTests
 
         JsonNode stored = (await dashboard.ReadAsync("traces"))["resourceSpans"].AsArray().Single();
         JsonNode scope = stored["scopeSpans"].AsArray().Single();
-        (JsonNode order, JsonNode pay) = (scope["spans"][0], scope["spans"][1]);
+        (JsonNode order, JsonNode pay) = (scope["spans"].AsArray().Single(span => (string)span["name"] == "order"), scope["spans"].AsArray().Single(span => (string)span["name"] == "pay"));
         Assert.Equal(("shop", "1.2", "Tapper"), (Attribute(stored["resource"], "service.name"), Attribute(stored["resource"], "service.version"), (string)scope["scope"]["name"]));
         Assert.Equal(($"{root.TraceId}", $"{root.SpanId}", "order", 2), ((string)order["traceId"], (string)order["spanId"], (string)order["name"], (int)order["kind"]));
         Assert.Equal(("9.5", "é\n\"", "1767225600005000000"), (Attribute(order, "total"), Attribute(order, "note"), (string)order["endTimeUnixNano"]));

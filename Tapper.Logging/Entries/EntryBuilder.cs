@@ -1,0 +1,66 @@
+namespace Tapping;
+
+/// <summary>Fills an entry from a log call's state, on the caller's thread.</summary>
+internal static class EntryBuilder
+{
+    /// <summary>False if a redaction rule drops the entry.</summary>
+    public static bool Fill<TState>(LogEntry entry, TState state, Exception? exception, Func<TState, Exception?, string> formatter, LogSettings settings, ref ValueCapture capture)
+    {
+        IReadOnlyList<KeyValuePair<string, object?>> given = PairsOf(state, settings);
+        entry.ValueFields = Capture(given, ref capture, out string? template);
+        bool isFormatterSafe = !capture.HasComplex;
+        if (exception is not null)
+            entry.ExceptionFields = capture.Capture(exception);
+        EntryRedactor? redactor = settings.Redactor is { } rules ? new EntryRedactor(rules) : null;
+        isFormatterSafe &= redactor?.CleanValues(entry) != true;
+        string? message = entry.IsPairs ? Logfmt.Pairs(entry.ValueFields) : isFormatterSafe || template is null ? Format(state, exception, formatter) : null;
+        entry.Message = capture.Text(message ?? (template is null ? "[the formatter threw]" : MessageTemplate.Render(template, entry.ValueFields, given)));
+        return redactor?.CleanRest(entry, mayQuoteValues: template is null && !entry.IsPairs) ?? true;
+    }
+
+    public static LogFields Capture(IReadOnlyList<KeyValuePair<string, object?>> given, ref ValueCapture capture, out string? template)
+    {
+        template = null;
+        if (given is ValuesState captured)
+        {
+            capture.HasCut |= captured.HasCut;
+            return captured.Fields;
+        }
+        LogFields? fields = null;
+        for (int i = 0, count = given.Count; i < count; i++)
+        {
+            KeyValuePair<string, object?> pair;
+            try
+            {
+                pair = given[i];
+            }
+            catch (Exception)
+            {
+                continue; // A template with more holes than arguments.
+            }
+            if (pair.Key == MessageTemplate.Key)
+                template = pair.Value as string;
+            else if (!capture.TryPut(fields ??= new(count), ValueCapture.KeyOf(MessageTemplate.NameOf(pair.Key ?? "")), pair.Value, opensObjects: pair.Key is ['@', ..]))
+                i = Math.Max(i, count - 2); // The template comes last.
+        }
+        return fields ?? LogFields.Empty;
+    }
+
+    public static IReadOnlyList<KeyValuePair<string, object?>> PairsOf<TState>(TState state) => state as IReadOnlyList<KeyValuePair<string, object?>>
+        ?? (state is IEnumerable<KeyValuePair<string, object?>> pairs ? [.. pairs.Take(ValueCapture.MostMembers + 1)] : []);
+
+    private static IReadOnlyList<KeyValuePair<string, object?>> PairsOf<TState>(TState state, LogSettings settings) =>
+        state is MetricState metric ? [metric.Under(settings.MetricPrefix)] : PairsOf(state);
+
+    private static string? Format<TState>(TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    {
+        try
+        {
+            return formatter(state, exception) ?? "";
+        }
+        catch (Exception)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,68 @@
+namespace Tapping;
+
+/// <summary>Takes one entry through the redaction rules. It copies what it changes, since a context is shared by many entries.</summary>
+internal sealed class EntryRedactor(Redactor rules)
+{
+    private static readonly object s_removed = new();
+
+    private readonly List<string> _secrets = [];
+    private bool _isFiltered;
+
+    /// <summary>True if a value changed, so that the message must be rendered from the new ones.</summary>
+    public bool CleanValues(LogEntry entry)
+    {
+        LogFields before = entry.ValueFields;
+        return (entry.ValueFields = Clean(before, "")) != before;
+    }
+
+    /// <summary>False if the entry must be dropped.</summary>
+    public bool CleanRest(LogEntry entry, bool mayQuoteValues)
+    {
+        // Without a template there is no telling where a formatter put the values.
+        foreach (string secret in mayQuoteValues ? _secrets.OrderByDescending(secret => secret.Length).ToArray() : [])
+            entry.Message = entry.Message.Replace(secret, UrlScrubber.Redacted, StringComparison.Ordinal);
+        entry.Message = Clean("", entry.Message) as string ?? UrlScrubber.Redacted;
+        entry.ContextFields = Clean(entry.ContextFields, "");
+        entry.ExceptionFields = entry.ExceptionFields is { } exception ? Clean(exception, "exception.") : null;
+        return !_isFiltered;
+    }
+
+    private LogFields Clean(LogFields fields, string prefix)
+    {
+        var cleaned = new LogFields(fields.Count);
+        bool hasChanged = false;
+        foreach ((string key, object? value) in fields.All)
+        {
+            object? kept = Clean(prefix + key, value);
+            hasChanged |= kept != value;
+            if (kept != s_removed)
+                cleaned.Add(key, kept);
+        }
+        return hasChanged ? cleaned : fields;
+    }
+
+    private object? Clean(string path, object? value)
+    {
+        RedactionResult result = value is LogFields or List<object?> ? new(rules.ActionFor(path)) : rules.Inspect(path, value is null ? "" : SafeText.Of(value));
+        // The inside is searched even if it is replaced whole, since it may hold a key that filters.
+        object? inside = value switch
+        {
+            LogFields fields => Clean(fields, path + "."),
+            List<object?> items when items.ConvertAll(item => Clean(path, item)) is var kept && !kept.SequenceEqual(items) => kept.FindAll(item => item != s_removed),
+            _ => value,
+        };
+        if (result.Action == RedactionAction.Keep)
+            return inside;
+        _isFiltered |= result.Action == RedactionAction.Filter;
+        NoteSecrets(value);
+        return result.Action == RedactionAction.Redact ? result.Text : s_removed;
+    }
+
+    private void NoteSecrets(object? value)
+    {
+        if (value is LogFields or List<object?>)
+            (value as List<object?> ?? [.. ((LogFields)value).Select(pair => pair.Value)]).ForEach(NoteSecrets);
+        else if (value is not null && SafeText.Of(value) is { Length: > 0 } text)
+            _secrets.Add(text);
+    }
+}

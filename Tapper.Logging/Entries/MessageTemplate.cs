@@ -1,0 +1,39 @@
+using System.Globalization;
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace Tapping;
+
+/// <summary>Renders a message from its captured values, where the caller's formatter would see what is unsafe or redacted.</summary>
+internal static partial class MessageTemplate
+{
+    public const string Key = "{OriginalFormat}";
+
+    public static string NameOf(string hole) => hole is ['@' or '$', _, ..] ? hole[1..] : hole;
+
+    public static string Render(string template, LogFields values, IReadOnlyList<KeyValuePair<string, object?>> given) => Holes().Replace(template, hole =>
+    {
+        if (!hole.Groups[1].Success)
+            return hole.Value[..1];
+        string name = NameOf(hole.Groups[1].Value);
+        if (!values.Any(pair => pair.Key == name))
+            return UrlScrubber.Redacted;
+        object? captured = values.Find(name), original = given.FirstOrDefault(pair => pair.Key == hole.Groups[1].Value).Value;
+        bool isUntouched = original is IFormattable && Equals(new ValueCapture().Capture(original, opensObjects: false), captured);
+        return isUntouched ? Format(hole.Groups[2].Value, original!) : Show(captured);
+    });
+
+    public static string Show(object? value) => value switch
+    {
+        null => "(null)",
+        LogFields fields => LogJson.Text(fields),
+        List<object?> items => new StringBuilder().AppendJoin(", ", items.Select(Show)).ToString(),
+        _ => SafeText.Of(value),
+    };
+
+    private static string Format(string alignmentAndFormat, object value) =>
+        (string)ObjectShape.Read(value, value => string.Format(CultureInfo.InvariantCulture, "{0" + alignmentAndFormat + "}", value))!;
+
+    [GeneratedRegex(@"\{\{|\}\}|\{([^{},:]*)([^{}]*)\}")]
+    private static partial Regex Holes();
+}

@@ -1,0 +1,154 @@
+using System.Collections;
+
+namespace Tapping;
+
+/// <summary>Copies the application's objects into plain values, within one entry's limits. Nothing that they do can throw out of here.</summary>
+internal struct ValueCapture()
+{
+    public const int Deepest = 8;
+    public const int MostMembers = 256;
+    public const int MostValues = 2048;
+    public const int LongestText = 32_768;
+    public const int MostCharacters = 4 * LongestText;
+    public const string Cut = "…";
+
+    private const int LongestKey = 200;
+
+    [ThreadStatic]
+    private static int s_depth;
+
+    private int _values;
+    private int _characters;
+    private List<object>? _ancestors;
+
+    /// <summary>Whether a limit took anything.</summary>
+    public bool HasCut { get; set; }
+
+    /// <summary>Whether a value was more than a number or a short text, so that its owner's formatter may be slow, endless or throw.</summary>
+    public bool HasComplex { get; private set; }
+
+    public static string KeyOf(object? key) => SafeText.Cut(key as string ?? (key is null ? "" : SafeText.Of(key)), LongestKey);
+
+    /// <param name="value">Any object.</param>
+    /// <param name="opensObjects">Whether the properties of any class are read, and not just those of records and anonymous types.</param>
+    public object? Capture(object? value, bool opensObjects)
+    {
+        _values++;
+        switch (value)
+        {
+            case null or bool or long or double or decimal:
+                return value;
+            case string text:
+                return Text(text);
+            case int number:
+                return (long)number;
+            case ulong large:
+                return large <= long.MaxValue ? (long)large : (object)(decimal)large;
+            case byte[] bytes:
+                HasComplex = true;
+                return Text(Convert.ToBase64String(bytes.AsSpan(0, Math.Min(bytes.Length, LongestText))));
+            case IFormattable or char:
+                return Text(TagValue.Capture(value).ToObject());
+        }
+        HasComplex = true;
+        return Open(value, opensObjects);
+    }
+
+    public string Text(string text)
+    {
+        int room = Math.Clamp(MostCharacters - _characters, LongestKey, LongestText);
+        _characters += Math.Min(text.Length, room);
+        return text.Length <= room ? text : Mark(SafeText.Cut(text, room));
+    }
+
+    public LogFields Capture(Exception exception, int depth = 1)
+    {
+        var fields = new LogFields(4) { { "type", exception.GetType().FullName }, { "message", Text(SafeText.MessageOf(exception)) } };
+        if (ObjectShape.Read(exception, static fault => ((Exception)fault).StackTrace) is string stack)
+            fields.Add("stack", Text(stack));
+        var inner = new List<object?>();
+        foreach (Exception cause in (exception as AggregateException)?.InnerExceptions.AsEnumerable() ?? (exception.InnerException is { } only ? [only] : []))
+        {
+            bool isLast = depth >= Deepest || IsFull(inner.Count);
+            _values += 4;
+            inner.Add(isLast ? Mark(Cut) : Capture(cause, depth + 1));
+            if (isLast)
+                break;
+        }
+        if (inner.Count > 0)
+            fields.Add("inner", inner);
+        return fields;
+    }
+
+    /// <summary>False once there is no room, after marking the fields as cut.</summary>
+    public bool TryPut(LogFields fields, string key, object? value, bool opensObjects)
+    {
+        bool isFull = IsFull(fields.Count);
+        fields.Put(isFull ? Cut : key, isFull ? Mark(Cut) : Capture(value, opensObjects));
+        return !isFull;
+    }
+
+    private readonly bool IsFull(int members) => members >= MostMembers || _values >= MostValues;
+
+    private object Text(object value) => value is string text ? Text(text) : value;
+
+    private string Mark(string text)
+    {
+        HasCut = HasComplex = true;
+        return text;
+    }
+
+    private object Open(object value, bool opensObjects)
+    {
+        var shape = ObjectShape.Of(value.GetType());
+        if (shape.IsOpaque || (value is not IEnumerable && !opensObjects && !shape.IsData))
+            return Text(SafeText.Of(value));
+        _ancestors ??= [];
+        // A property that logs its own object starts a new capture each time it is read.
+        if (s_depth >= 2 * Deepest)
+            return Mark(Cut);
+        if (_ancestors.Contains(value, ReferenceEqualityComparer.Instance))
+            return Mark("[cycle]");
+        if (_ancestors.Count >= Deepest)
+            return Mark(Cut);
+        _ancestors.Add(value);
+        s_depth++;
+        try
+        {
+            return value is IEnumerable items && !shape.IsMap ? Items(items, opensObjects) : Members(shape.MembersOf(value), opensObjects);
+        }
+        catch (Exception fault)
+        {
+            return $"[{value.GetType().Name} threw {fault.GetType().Name}]";
+        }
+        finally
+        {
+            s_depth--;
+            _ancestors.RemoveAt(_ancestors.Count - 1);
+        }
+    }
+
+    private List<object?> Items(IEnumerable items, bool opensObjects)
+    {
+        var list = new List<object?>();
+        foreach (object? item in items)
+        {
+            bool isFull = IsFull(list.Count);
+            list.Add(isFull ? Mark(Cut) : Capture(item, opensObjects));
+            if (isFull)
+                break;
+        }
+        return list;
+    }
+
+    private LogFields Members(IEnumerable<(object? Key, object? Value)> members, bool opensObjects)
+    {
+        var fields = new LogFields();
+        foreach ((object? key, object? value) in members)
+        {
+            if (!TryPut(fields, KeyOf(key), value, opensObjects))
+                break;
+        }
+        return fields;
+    }
+}

@@ -1,0 +1,52 @@
+using System.Globalization;
+
+namespace Tapping;
+
+/// <summary>The root keys of an entry, which JSON, msgpack and logfmt share.</summary>
+internal static class EntryShape
+{
+    public const string ValuesKey = "values";
+    public const string MessageKey = "message";
+
+    private static readonly ConsoleLogOptions s_everything = new();
+
+    /// <summary>Whether a user's key would pass for one of ours, or for a field inside one.</summary>
+    public static bool IsReserved(string key) =>
+        key.AsSpan(0, key.IndexOf('.') is >= 0 and int dot ? dot : key.Length) is "dt" or "level" or MessageKey or "trace_id" or "span_id" or "request_id" or "category" or "context" or "exception" or ValuesKey;
+
+    /// <summary>Empties the list and fills it, so that a writer can keep one for all entries.</summary>
+    public static LogFields Fill(LogFields root, LogEntry entry, ConsoleLogOptions? shown = null)
+    {
+        shown ??= s_everything;
+        root.Clear();
+        if (shown.PrintTimestamps)
+            root.Add("dt", entry.Timestamp.UtcDateTime.ToString("O", CultureInfo.InvariantCulture));
+        if (shown.PrintLogLevel)
+            root.Add("level", entry.LevelName);
+        root.Add(MessageKey, entry.Message);
+        if (!shown.PrintMetadata)
+            return root;
+        if (!entry.TraceId.IsEmpty)
+        {
+            root.Add("trace_id", entry.TraceId.ToString());
+            root.Add("span_id", entry.SpanId.ToString());
+        }
+        AddDetails(root, entry);
+        return root;
+    }
+
+    /// <summary>What is left for a format with fields of its own for the time, level, message and ids.</summary>
+    public static void AddDetails(LogFields root, LogEntry entry)
+    {
+        if (entry.RequestId is not null)
+            root.Add("request_id", entry.RequestId);
+        root.Add("category", entry.Category);
+        root.Add("context", entry.ContextFields);
+        if (entry.EventName is { } name)
+            root.Add(IsReserved(name) ? $"event_{name}" : name, entry.ValueFields);
+        else if (entry.ValueFields.Count > 0)
+            root.Add(ValuesKey, entry.ValueFields);
+        if (entry.ExceptionFields is not null)
+            root.Add("exception", entry.ExceptionFields);
+    }
+}

@@ -1,0 +1,74 @@
+using System.Text;
+
+namespace Tapping;
+
+/// <summary>Writes <c>key=value</c> pairs, with nested keys joined by dots. Values are quoted where a reader would otherwise stop.</summary>
+internal readonly struct Logfmt(StringBuilder line, bool escapesNewLines)
+{
+    private readonly int _start = line.Length;
+
+    public static string Pairs(LogFields fields)
+    {
+        var text = new StringBuilder();
+        new Logfmt(text, escapesNewLines: true).Append("", fields);
+        return text.ToString();
+    }
+
+    public void AppendEntry(LogFields root, LogEntry entry)
+    {
+        foreach ((string key, object? value) in root.All)
+        {
+            // Pairs stand bare, where l2met and Heroku's tools look for them.
+            if ((key == EntryShape.MessageKey && entry.IsPairs) || (key == EntryShape.ValuesKey && !entry.IsPairs))
+                AppendValues(entry.ValueFields);
+            else if (!entry.IsPairs || key != EntryShape.ValuesKey)
+                Append(key, value);
+        }
+    }
+
+    private static bool IsPlain(char c) => c is not ('=' or '"' or '\\') && !char.IsWhiteSpace(c) && !TerminalText.IsUnsafe(c);
+
+    private void AppendValues(LogFields values)
+    {
+        foreach ((string key, object? value) in values.All)
+            Append(key.Length == 0 || EntryShape.IsReserved(key) ? $"{EntryShape.ValuesKey}.{key}" : key, value);
+    }
+
+    private void Append(string key, object? value)
+    {
+        if (value is LogFields fields)
+        {
+            foreach ((string inner, object? member) in fields.All)
+                Append(key.Length == 0 ? inner : $"{key}.{inner}", member);
+            return;
+        }
+        if (line.Length > _start)
+            line.Append(' ');
+        foreach (char c in key.Length == 0 ? "_" : key)
+            line.Append(IsPlain(c) ? c : '_');
+        line.Append('=');
+        if (value is not null)
+            AppendText(value is bool or List<object?> ? LogJson.Text(value) : SafeText.Of(value));
+    }
+
+    private void AppendText(string text)
+    {
+        if (text.Length > 0 && text.All(IsPlain))
+        {
+            line.Append(text);
+            return;
+        }
+        line.Append('"');
+        foreach (char c in text)
+        {
+            _ = c switch
+            {
+                '"' or '\\' => line.Append('\\').Append(c),
+                // Indented, so that the rest cannot pass for an entry.
+                '\n' => line.Append(escapesNewLines ? "\\n" : "\n    "),
+                _ => TerminalText.Append(line, c),
+            };
+        }
+        line.Append('"');
+    }
+}
