@@ -10,6 +10,7 @@ Dictionary<string, Action> figures = new()
     ["rest"] = TraceSuite.RunAtRest,
     ["web"] = WebSuite.Run,
     ["logs"] = LogSuite.Run,
+    ["actors"] = ActorSuite.Run,
 };
 Dictionary<string, Action> suites = new(figures)
 {

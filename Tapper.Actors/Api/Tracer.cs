@@ -39,7 +39,7 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
             Recorder.Backpressure = new Backpressure([.. waiting.Select(reporter => reporter.Ledger)], waiting.Max(reporter => reporter.Options.MaxWait));
         _reporters = new ReporterSet(Recorder, reporters, new TraceGate(Recorder, Redactor.From(options.Redaction, warnings), wantsPassedOver));
         _engine.Prepare(Recorder, _reporters);
-        ProcessExit.Watch(this);
+        RunningTracers.Add(this);
     }
 
     /// <summary>While false, <c>Start</c> and <c>Join</c> give <see cref="TapperId.Ignore"/>. Traces in progress go on.</summary>
@@ -55,6 +55,11 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
 
     /// <summary>The tracer's own copy of its settings, as they were at its start.</summary>
     internal TracerOptions Options { get; }
+
+    /// <summary>The sampling settings in force.</summary>
+    internal SamplingOptions Sampling { get => field ?? Options.Sampling; private set; }
+
+    internal LogFeed Logs { get; } = new();
 
     /// <summary>Makes a tracer from options, which it copies.</summary>
     /// <exception cref="TapperConfigurationException">The options are not valid.</exception>
@@ -121,13 +126,14 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         ArgumentNullException.ThrowIfNull(sampling);
         OptionsCheck.Require(sampling, "tapper.sampling");
         Recorder.Sampler = new HeadSampler(sampling, _advice, Recorder.Time, Recorder.Warnings);
+        Sampling = sampling;
     }
 
     /// <summary>
     /// Waits until every trace that was finished before the call has been accepted by its destinations.
     /// False if any span was lost since the last flush, if a destination keeps failing, or if the wait was cancelled.
     /// </summary>
-    public Task<bool> FlushAsync(CancellationToken cancellationToken = default) => _engine.FlushAsync(cancellationToken);
+    public Task<bool> FlushAsync(CancellationToken cancellationToken = default) => _engine.FlushAsync(null, cancellationToken);
 
     /// <summary>Reports the open traces and flushes, within <see cref="TracerOptions.ShutdownTimeout"/>.</summary>
     public void Dispose()
@@ -146,6 +152,13 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
     /// <summary>The tracer that an id came from.</summary>
     internal static Tracer? Of(TapperId id) => (Tracer?)id.Trace?.Recorder.Owner;
 
+    /// <summary>Asks the trace actors what they hold; null if they did not answer before the wait was cancelled.</summary>
+    internal async Task<List<LiveTrace>?> InspectAsync(TraceId? only, CancellationToken cancellationToken)
+    {
+        var look = new Inspection(only);
+        return await _engine.FlushAsync(look, cancellationToken).ConfigureAwait(false) ? look.Found : null;
+    }
+
     /// <summary>Gives items other than traces a reporter actor, which stops with the tracer.</summary>
     internal SideChannel<TItem> OpenChannel<TItem>(string name, IDestination<TItem> destination, DeliveryOptions options)
     {
@@ -163,6 +176,6 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
     private void EndStop()
     {
         Recorder.Warnings.WritePending(s_grace);
-        ProcessExit.Forget(this);
+        RunningTracers.Remove(this);
     }
 }

@@ -20,6 +20,9 @@ public enum MissingContext
 /// <summary>A tracer's settings. Each property is the HOCON key of the same name under <c>tapper</c>, in kebab case.</summary>
 public sealed class TracerOptions
 {
+    /// <summary>What <c>[Traced(Tracer = ...)]</c> finds this tracer by.</summary>
+    public string? Name { get; set; }
+
     /// <summary>The name of this service. Default: the application's.</summary>
     public string? Service { get; set; }
 
@@ -60,11 +63,26 @@ public sealed class TracerOptions
     /// <summary>How web requests and <c>HttpClient</c> calls are traced.</summary>
     public HttpOptions Http { get; } = new();
 
+    /// <summary>Which messages to your actors are traced.</summary>
+    public ActorOptions Actors { get; } = new();
+
+    /// <summary>In a host, the <c>ActivitySource</c>s whose activities become spans, where <c>*</c> is any text.</summary>
+    public IList<string> ActivitySources { get; set; } = [];
+
+    /// <summary>Whether <c>Activity.Current</c> has the trace's id during a request or a traced message. Default true.</summary>
+    public bool SetActivityCurrent { get; set; } = true;
+
+    /// <summary>In a host, whether Entity Framework Core's commands become spans. Default true.</summary>
+    public bool EntityFramework { get; set; } = true;
+
     /// <summary>Which traces are reported.</summary>
     public SamplingOptions Sampling { get; } = new();
 
     /// <summary>What is kept from every reporter and log output.</summary>
     public RedactionOptions Redaction { get; } = new();
+
+    /// <summary>What the viewer keeps.</summary>
+    public ViewerOptions Viewer { get; } = new();
 
     /// <summary>Bounds on what the tracer holds.</summary>
     public LimitOptions Limits { get; } = new();

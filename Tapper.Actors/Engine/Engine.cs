@@ -28,12 +28,12 @@ internal sealed class Engine : IIntakeBell, IDisposable
 
     public void Ring(bool urgent) => _thread.Ring(urgent);
 
-    public async Task<bool> FlushAsync(CancellationToken cancellationToken)
+    public async Task<bool> FlushAsync(Inspection? look, CancellationToken cancellationToken)
     {
         if (!_thread.IsStarted)
             return true;
         var done = new TaskCompletionSource<bool>(TaskCreationOptions.RunContinuationsAsynchronously);
-        _thread.Post(() => _director?.Tell(new DirectorActor.Flush(done), ActorRefs.NoSender));
+        _thread.Post(() => _director?.Tell(new DirectorActor.Flush(done, Look: look), ActorRefs.NoSender));
         Task<Task<bool>> first = Task.WhenAny(done.Task, _stopped.Task);
         await ((Task)first.WaitAsync(cancellationToken)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         done.TrySetResult(_stopped.Task is { IsCompleted: true, Result: true });

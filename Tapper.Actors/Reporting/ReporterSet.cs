@@ -22,6 +22,8 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
 
     public Subscribers Subscribers { get; } = new();
 
+    public TraceGate Gate => gate;
+
     private IEnumerable<ReporterHandle<FinishedTrace>> All => _handles.Concat(_perTrace.Values);
 
     public TracerStats ReadStats() => TracerStats.Read(recorder, configured.Select(reporter => reporter.Ledger), _perTraceLedger);

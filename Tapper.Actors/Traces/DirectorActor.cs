@@ -72,7 +72,12 @@ internal sealed class DirectorActor : ActorBase
         while (!_roster.SendSlice())
         {
             foreach (Flush flush in _roundFlushes)
-                _reporters.Flush(flush.Done, flush.IsLast);
+            {
+                if (flush.Look is null)
+                    _reporters.Flush(flush.Done, flush.IsLast);
+                else
+                    flush.Done.TrySetResult(true);
+            }
             _roundFlushes.Clear();
             if (!_isRoundWanted)
             {
@@ -81,6 +86,11 @@ internal sealed class DirectorActor : ActorBase
             }
             (_isRoundWanted, _roundFlushes, _nextFlushes) = (false, _nextFlushes, _roundFlushes);
             _roster.BeginRound(stopping: _roundFlushes.Exists(flush => flush.IsLast));
+            foreach (Flush flush in _roundFlushes)
+            {
+                if (flush.Look is { } inspection)
+                    _roster.Inspect(inspection);
+            }
             _recorder.Backpressure?.Recheck();
         }
     }
@@ -99,7 +109,8 @@ internal sealed class DirectorActor : ActorBase
         public static readonly Drain Instance = new();
     }
 
-    internal sealed record Flush(TaskCompletionSource<bool> Done, bool IsLast = false);
+    /// <summary>Asks for a round of visits, and then for the reporters to flush, unless it is only to look.</summary>
+    internal sealed record Flush(TaskCompletionSource<bool> Done, bool IsLast = false, Inspection? Look = null);
 
     internal sealed record Halt(TaskCompletionSource<bool> Done);
 

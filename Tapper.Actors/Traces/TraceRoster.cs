@@ -24,6 +24,9 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
 
     public bool IsStopping { get; private set; }
 
+    /// <summary>The looks that this round serves.</summary>
+    public List<Inspection> Inspections { get; } = [];
+
     public bool IsSliceOut => _visitsOut > 0;
 
     public long? NextDeadline => _deadlines.TryPeek(out _, out long deadline) ? deadline : null;
@@ -32,6 +35,7 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
     public void BeginRound(bool stopping)
     {
         IsStopping |= stopping;
+        Inspections.Clear();
         recorder.Intake.Drain(_due, Inboxes, ref _scratch);
         long now = IsStopping ? long.MaxValue : recorder.Time.GetTimestamp();
         while (_deadlines.TryPeek(out TraceLease? lease, out long queued) && queued <= now)
@@ -47,6 +51,14 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
             else
                 Watch(lease);
         }
+    }
+
+    /// <summary>Adds the traces that an inspection wants to this round.</summary>
+    public void Inspect(Inspection inspection)
+    {
+        Inspections.Add(inspection);
+        foreach (RecordedTrace trace in inspection.Choose(_deadlines.UnorderedItems.Select(entry => entry.Element.Trace).OfType<RecordedTrace>().Concat(_due)))
+            _due.Enqueue(trace);
     }
 
     /// <summary>False once the round has no traces left.</summary>

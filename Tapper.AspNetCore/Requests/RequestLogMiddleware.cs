@@ -3,9 +3,13 @@ using Microsoft.AspNetCore.Http;
 namespace Tapping;
 
 /// <summary>Tells Tapper.Logging where each request starts and how it ends.</summary>
-internal sealed class RequestLogMiddleware(RequestDelegate next, IRequestLog log)
+internal sealed class RequestLogMiddleware(RequestDelegate next, IRequestLog log, RequestSettings? tracing)
 {
-    public async Task InvokeAsync(HttpContext context)
+    // The viewer asks every second, and would bury the application's own lines.
+    public Task InvokeAsync(HttpContext context) =>
+        tracing?.Viewer?.Includes(context.Request.PathBase.Value + context.Request.Path.Value) == true ? next(context) : LogAsync(context);
+
+    private async Task LogAsync(HttpContext context)
     {
         HttpRequest http = context.Request;
         var request = new RequestSummary(

@@ -14,6 +14,8 @@ internal sealed class RequestSettings(Tracer tracer, IEnumerable<RequestHook> ho
 
     public HttpOptions Http { get; } = tracer.Options.Http;
 
+    public bool SetsActivity { get; } = tracer.Options.SetActivityCurrent;
+
     public RequestHook[] Hooks { get; } = [.. hooks];
 
     public string[] RequestIdHeaders { get; } = [.. tracer.Options.Http.RequestIdHeaders];
@@ -27,6 +29,9 @@ internal sealed class RequestSettings(Tracer tracer, IEnumerable<RequestHook> ho
 
     public RouteNames Routes { get; } = new();
 
+    /// <summary>Null unless the viewer is mapped.</summary>
+    public ViewerPaths? Viewer { get; set; }
+
     public bool Ignores(string method, string path)
     {
         foreach (Regex pattern in _ignoredPatterns)
@@ -34,6 +39,6 @@ internal sealed class RequestSettings(Tracer tracer, IEnumerable<RequestHook> ho
             if (pattern.IsMatch(path))
                 return true;
         }
-        return _ignoredMethods.Contains(method) || _ignoredPaths.Contains(path);
+        return _ignoredMethods.Contains(method) || _ignoredPaths.Contains(path) || Viewer?.Includes(path) == true;
     }
 }

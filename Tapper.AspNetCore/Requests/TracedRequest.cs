@@ -70,6 +70,8 @@ internal sealed class TracedRequest
             return;
         _hasEnded = true;
         FindEndpoint();
+        if (_settings.Viewer is not null && _endpoint?.Metadata.GetMetadata<ViewerEndpoints>() is not null)
+            ((RecordedTrace)Id.Trace!).IsFiltered = true;
         IHttpResponseFeature response = _head;
         IFeatureCollection features = _context.Features;
         bool wasCutOff = features.Find<IHttpRequestLifetimeFeature>()?.RequestAborted.IsCancellationRequested == true;

@@ -12,6 +12,8 @@ internal sealed class TracingMiddleware(RequestDelegate next, RequestSettings se
         TracedRequest? request = settings.Tracer.Enabled ? Begin(context) : null;
         // This method is async, so the id is gone from the connection's flow when it returns.
         Ambient.Enter(request?.Id ?? TapperId.Ignore);
+        if (request is { Id.IsIgnored: false } && settings.SetsActivity)
+            ShadowActivity.MakeCurrent(request.Id);
         try
         {
             await next(context).ConfigureAwait(false);
@@ -36,8 +38,8 @@ internal sealed class TracingMiddleware(RequestDelegate next, RequestSettings se
             requestIds = RequestIds.For(headers, settings.RequestIdHeaders);
         }
         // ASP.NET Core has made up a trace id for its log scopes. Taking it over makes those lines match the trace.
-        if (caller.TraceId.IsEmpty && Activity.Current is { IdFormat: ActivityIdFormat.W3C, ParentId: null } own && TraceId.TryParse(own.TraceId.ToHexString(), out TraceId adopted))
-            caller = caller with { TraceId = adopted };
+        if (caller.TraceId.IsEmpty && Activity.Current is { IdFormat: ActivityIdFormat.W3C, ParentId: null } own)
+            caller = caller with { TraceId = ShadowActivity.Convert(own.TraceId) };
         var start = new StartOptions(RouteNames.KnownMethod(method), SpanKind.Server)
         {
             RequestId = requestIds,

@@ -20,10 +20,11 @@ internal sealed class WebModule : IWebModule, IStartupFilter, IDeveloperPageExce
 
     public Action<IApplicationBuilder> Configure(Action<IApplicationBuilder> next) => app =>
     {
-        if (app.ApplicationServices.GetService<RequestSettings>() is { } settings)
+        RequestSettings? settings = app.ApplicationServices.GetService<RequestSettings>();
+        if (settings is not null)
             app.Use(inner => new TracingMiddleware(inner, settings).InvokeAsync);
         if (app.ApplicationServices.GetService<IRequestLog>() is { } log)
-            app.Use(inner => new RequestLogMiddleware(inner, log).InvokeAsync);
+            app.Use(inner => new RequestLogMiddleware(inner, log, settings).InvokeAsync);
         next(app);
     };
 

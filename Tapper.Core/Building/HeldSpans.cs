@@ -59,6 +59,15 @@ internal sealed class HeldSpans
         return [.. taken];
     }
 
+    /// <summary>Takes the root, and leaves a copy in its place for the spans that stay.</summary>
+    public FinishedSpan TakeRoot()
+    {
+        FinishedSpan root = Root;
+        _spans[0] = root.CopyHead();
+        _byId?[root.Id] = Root;
+        return root;
+    }
+
     public FinishedSpan[] TakeAll()
     {
         // Copied and cleared by hand: for a handful of spans the list's bulk operations cost more.

@@ -23,9 +23,12 @@ internal sealed class TraceBuilder
     private long _lastChildEnd;
     private long _lastCall;
     private long _lastChunk;
+    private bool _hasRootLeft;
 
     public TraceBuilder(Recorder recorder, ITraceOutlet outlet) =>
         (_recorder, _outlet, _editor) = (recorder, outlet, new SpanEditor(_spans, recorder.Limits, recorder.Counters, recorder.Urls));
+
+    public ReadOnlySpan<FinishedSpan> Held => _spans.All;
 
     /// <summary>Applies the calls in order. True if they ended the trace, which has then been reported.</summary>
     public bool Apply(RecordedTrace trace, Inbox inbox)
@@ -45,6 +48,9 @@ internal sealed class TraceBuilder
                     break;
                 case CallType.Update or CallType.Finish:
                     Change(call, time, deltas);
+                    break;
+                case CallType.Release:
+                    ReleaseRoot(time);
                     break;
                 default:
                     End(call.Type, time);
@@ -72,7 +78,7 @@ internal sealed class TraceBuilder
         if (_spans.Count > 0)
             _spans.TakeAll();
         _editor.Release();
-        (_trace, _finishedChildren, _lastChildEnd, _lastCall, _lastChunk) = (null!, 0, 0, 0, 0);
+        (_trace, _finishedChildren, _lastChildEnd, _lastCall, _lastChunk, _hasRootLeft) = (null!, 0, 0, 0, 0, false);
     }
 
     private void Start(in Call call, long time)
@@ -91,6 +97,7 @@ internal sealed class TraceBuilder
         if (call.Subject is SpanOpening opening)
         {
             _editor.Rename(opening.Name);
+            span.IsIndependent = opening.IsIndependent;
             if (opening.Remote is { } remote)
                 _editor.SetRemote(remote);
             if (!string.IsNullOrEmpty(opening.Local))
@@ -105,7 +112,7 @@ internal sealed class TraceBuilder
     private void Change(in Call call, long time, ReadOnlySpan<Delta> deltas)
     {
         FinishedSpan? span = _spans.Find(call.SpanId);
-        if (span is null || (call.Type == CallType.Finish && !span.IsOpen))
+        if (span is null || (call.Type == CallType.Finish && !span.IsOpen) || (_hasRootLeft && span == _spans.Root))
         {
             _recorder.Counters.AddDroppedAnnotations(deltas.Length);
             _editor.Open(_spans.Root, time);
@@ -130,13 +137,30 @@ internal sealed class TraceBuilder
 
     private void End(CallType cause, long time)
     {
-        FinishedSpan root = _spans.Root;
         if (_editor.AsyncSince != 0)
-            EndAsyncRoot(root, cause);
-        bool timedOut = cause == CallType.Expire;
+            EndAsyncRoot(_spans.Root, cause);
+        EndOpenSpans(time, timedOut: cause == CallType.Expire, sparesIndependent: false);
+        if (!_hasRootLeft)
+            Report(_spans.TakeAll(), hasRoot: true);
+        else if (_spans.Count > 1)
+            ReportChunk();
+    }
+
+    private void ReleaseRoot(long time)
+    {
+        // A parent stands before its children, so one pass reaches them all.
+        foreach (FinishedSpan span in _spans.All[1..])
+            span.IsIndependent |= _spans.Find(span.ParentBits) is { IsIndependent: true } parent && parent != _spans.Root;
+        EndOpenSpans(time, timedOut: false, sparesIndependent: true);
+        (_hasRootLeft, _finishedChildren) = (true, 0);
+        Report([_spans.TakeRoot(), .. _spans.TakeFinishedChildren()], hasRoot: true);
+    }
+
+    private void EndOpenSpans(long time, bool timedOut, bool sparesIndependent)
+    {
         foreach (FinishedSpan span in _spans.All)
         {
-            if (!span.IsOpen)
+            if (!span.IsOpen || (sparesIndependent && span.IsIndependent))
                 continue;
             SetEnd(span, time, timedOut ? SpanEnding.Timeout : SpanEnding.Unfinished);
             _editor.Open(span, time);
@@ -144,10 +168,9 @@ internal sealed class TraceBuilder
         }
         if (_trace.DroppedSpans > 0)
         {
-            _editor.Open(root, time);
+            _editor.Open(_spans.Root, time);
             _editor.Mark(TagKeys.DroppedSpans, new TagValue(_trace.DroppedSpans));
         }
-        Report(_spans.TakeAll(), hasRoot: true);
     }
 
     private void EndAsyncRoot(FinishedSpan root, CallType cause)

@@ -8,6 +8,9 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, bool statist
     public bool NeedsWhole(RecordedTrace trace) =>
         (_redactor?.HasFilter == true && !trace.IsFiltered) || (trace.Verdict is { Sampled: false, IsByHand: false } && recorder.Sampler.Tail is not null);
 
+    /// <summary>Redacts copies of a live trace's spans. False if a rule would drop the trace.</summary>
+    public bool MayShow(RecordedTrace trace, List<FinishedSpan> copies) => !(trace.Origin ?? trace).IsFiltered && _redactor?.Clean(copies) != false;
+
     /// <summary>Why the trace goes to no ordinary reporter; null if it is kept.</summary>
     public DropReason? Judge(FinishedTrace trace)
     {

@@ -21,6 +21,9 @@ internal static class Ambient
     /// <summary>Makes an id current until <see cref="Leave"/> is given the returned frame.</summary>
     public static AmbientFrame Enter(TapperId id) => s_top.Value = new AmbientFrame(id, s_top.Value, isScope: true);
 
+    /// <summary>Starts a flow over, with one id or none. Its owner restores the whole execution context afterwards.</summary>
+    public static void Reset(TapperId? id) => s_top.Value = id is { } current ? new AmbientFrame(current, null, isScope: true) : null;
+
     public static void EnterReporting() => s_top.Value = s_reporting;
 
     public static void Leave(AmbientFrame scope)

@@ -7,10 +7,10 @@ internal static class TraceSize
     private const int DetailBytes = 64;
     private const int TagBytes = 24;
 
-    public static long Estimate(FinishedTrace trace)
+    public static long Estimate(FinishedSpan[] spans)
     {
         long bytes = 0;
-        foreach (FinishedSpan span in trace.SpanArray)
+        foreach (FinishedSpan span in spans)
         {
             bytes += SpanBytes + (2L * span.Name.Length);
             foreach (ref readonly SpanTag tag in span.TagSpan)

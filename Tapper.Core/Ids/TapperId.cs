@@ -117,6 +117,9 @@ public readonly struct TapperId : IEquatable<TapperId>
         ? new TapperId(trace, spanId)
         : new TapperId(new Branch(trace, this, Baggage), spanId);
 
+    /// <summary>The same span as a parent for new ones, without its own ancestors, which actors that message each other for ever would pile up.</summary>
+    internal TapperId WithoutAncestors() => _origin is Branch branch && branch.Parent._origin is Branch ? new TapperId(new Branch(branch.Trace, branch.Trace.Root, branch.Baggage), _spanId) : this;
+
     private sealed class Branch(LocalTrace trace, TapperId parent, Baggage baggage)
     {
         public Baggage Baggage { get; } = baggage;

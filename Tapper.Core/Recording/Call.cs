@@ -6,6 +6,9 @@ internal enum CallType : byte
     Update,
     Finish,
 
+    /// <summary>The trace is reported here, but for its independent spans, which follow when they finish.</summary>
+    Release,
+
     /// <summary>The trace ends here, and spans still open are unfinished.</summary>
     Close,
 
@@ -32,6 +35,9 @@ internal struct Call
 /// <summary>A span's name with the options that few starts have.</summary>
 internal sealed record SpanOpening(string Name, string? Local, ServiceEndpoint? Remote)
 {
+    /// <summary>Whether the span runs in another actor, so that its trace's finish must not cut it short.</summary>
+    public bool IsIndependent { get; init; }
+
     public static object? Of(string? name, string? local, ServiceEndpoint? remote) =>
         local is null && remote is null ? name : new SpanOpening(name ?? "", local, remote);
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Tapping;
@@ -15,6 +16,8 @@ internal sealed class RecordedTrace : LocalTrace
     private long _lateUntil = long.MaxValue;
     private int _heldSpans = 1;
     private int _openChildren;
+    private int _openIndependents;
+    private bool _isReleased;
     private bool _isHeld;
     private bool _endsWithLastChild;
     private bool _queued = true;
@@ -44,7 +47,7 @@ internal sealed class RecordedTrace : LocalTrace
     /// <summary>For a span that started after its trace was reported: that trace, whose fate it shares.</summary>
     public RecordedTrace? Origin { get; private init; }
 
-    /// <summary>True once redaction has dropped a part of the trace. Only the engine's thread uses it.</summary>
+    /// <summary>True once redaction has dropped a part of the trace, or it has turned out to be the viewer's own.</summary>
     public bool IsFiltered { get; set; }
 
     public int DroppedSpans { get; private set; }
@@ -57,7 +60,14 @@ internal sealed class RecordedTrace : LocalTrace
     /// <summary>Calls and deltas that the actor has not collected yet.</summary>
     public int Backlog => Volatile.Read(ref _inbox)?.Size ?? 0;
 
+    public bool IsLive => !_closed;
+
+    public long TimesOutAt => _isHeld ? _endOfLife : _expiresAt;
+
     public byte LaneIndex { get; set; }
+
+    /// <summary>The <see cref="ShadowActivity"/> that all of this trace's messages share.</summary>
+    public Activity? Shadow { get; set; }
 
     /// <summary>The engine's hold on the trace. Only the engine's thread uses it.</summary>
     public object? Lease { get; set; }
@@ -76,19 +86,19 @@ internal sealed class RecordedTrace : LocalTrace
         _async = inbox.Attach(ref call, deltas);
     }
 
-    public TapperId StartSpan(TapperId parent, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    public TapperId StartSpan(TapperId parent, ulong spanId, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
     {
         long now = Recorder.Time.GetTimestamp();
-        ulong spanId = RandomIds.Current.NextSpanId();
         bool isOpen, fits = false;
         _gate.Enter();
         try
         {
-            isOpen = Touch(now);
+            isOpen = Touch(now) && !_isReleased;
             if (isOpen && (fits = _heldSpans < Recorder.Limits.SpansPerTrace))
             {
                 _heldSpans++;
                 _openChildren++;
+                _openIndependents += subject is SpanOpening { IsIndependent: true } ? 1 : 0;
                 Ledger.CountStarted(LaneIndex);
                 ref Call call = ref _inbox!.Add(CallType.Start, spanId, now, timestamp);
                 call.Subject = subject;
@@ -112,7 +122,7 @@ internal sealed class RecordedTrace : LocalTrace
     }
 
     /// <summary>Updates or finishes a span other than by finishing the trace.</summary>
-    public void Change(CallType type, ulong spanId, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    public void Change(CallType type, ulong spanId, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas, bool isIndependent = false)
     {
         long now = Recorder.Time.GetTimestamp();
         _gate.Enter();
@@ -122,7 +132,7 @@ internal sealed class RecordedTrace : LocalTrace
             if (Touch(now) && _inbox!.Size < Recorder.InboxLimit * (type == CallType.Finish ? 2 : 1))
             {
                 Attach(ref _inbox.Add(type, spanId, now, timestamp), deltas);
-                if (type == CallType.Finish && --_openChildren <= 0 && _endsWithLastChild && !_async)
+                if ((type == CallType.Finish && --_openChildren <= 0 && _endsWithLastChild && !_async) | (isIndependent && --_openIndependents == 0 && _isReleased))
                     Close(CallType.Close, now, null);
             }
             else
@@ -144,7 +154,7 @@ internal sealed class RecordedTrace : LocalTrace
         _gate.Enter();
         try
         {
-            if (!Touch(now))
+            if (!Touch(now) || _isReleased)
             {
                 Recorder.Counters.AddDroppedAnnotations(deltas.Length);
                 return;
@@ -158,6 +168,8 @@ internal sealed class RecordedTrace : LocalTrace
                 (_isHeld, _endOfLife) = (false, long.MaxValue);
             if (_async || _endsWithLastChild)
                 _endOfLife = Math.Min(_endOfLife, now + Math.Max(Recorder.AsyncLifetime, Ttl));
+            else if (_openIndependents > 0)
+                ReleaseAll(now, timestamp);
             else
                 Close(CallType.Close, now, timestamp);
         }
@@ -213,7 +225,7 @@ internal sealed class RecordedTrace : LocalTrace
         TapperId parent, ulong spanId, long now, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
     {
         // Handing the window down keeps a chain of late spans from extending it for ever.
-        var late = new RecordedTrace(Recorder, HeadFor(spanId, parent.SpanId.Value), Clock, now, Ttl, Endpoint, Reporter) { _lateUntil = _lateUntil, Origin = Origin ?? this };
+        var late = new RecordedTrace(Recorder, HeadFor(spanId, parent.SpanId.Value), Clock, now, Ttl, Endpoint, Reporter) { _lateUntil = _closed ? _lateUntil : Math.Min(_lateUntil, now + Ttl), Origin = Origin ?? this };
         return Recorder.Intake.Admit(late, subject, kind, timestamp, deltas) is { } refusal
             ? DroppedTrace.Under(parent, this, refusal)
             : parent.Child(late, spanId);
@@ -244,6 +256,15 @@ internal sealed class RecordedTrace : LocalTrace
     {
         if (!deltas.IsEmpty)
             _async |= _inbox!.Attach(ref call, deltas);
+    }
+
+    private void ReleaseAll(long now, in DateTimeOffset? timestamp)
+    {
+        _inbox!.Add(CallType.Release, RootSpanId, now, timestamp);
+        (_isReleased, _endOfLife) = (true, now + Math.Max(Recorder.AsyncLifetime, Ttl));
+        if (!_queued)
+            Recorder.Intake.Requeue(this, urgent: false);
+        _queued = true;
     }
 
     private void Close(CallType cause, long now, in DateTimeOffset? timestamp)

@@ -89,7 +89,7 @@ internal sealed class Recorder
         var head = new TraceHead
         {
             TraceId = hasTrace ? context.TraceId : random.NextTraceId(),
-            SpanId = shared ? caller : random.NextSpanId(),
+            SpanId = shared ? caller : options.SpanId != 0 ? options.SpanId : random.NextSpanId(),
             ParentId = !shared ? caller : callersParent == caller ? 0 : callersParent,
             Shared = shared,
             Verdict = Verdict.CallerDropped,

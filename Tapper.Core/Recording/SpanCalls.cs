@@ -11,11 +11,31 @@ internal static class SpanCalls
     {
         LocalTrace? trace = id.Trace;
         if (trace is RecordedTrace recorded)
-            return recorded.StartSpan(id, SpanOpening.Of(name, local, remote), kind, timestamp, annotations);
+            return recorded.StartSpan(id, RandomIds.Current.NextSpanId(), SpanOpening.Of(name, local, remote), kind, timestamp, annotations);
         if (trace is null)
             return TapperId.Ignore;
         (trace as DroppedTrace)?.CountSpan();
         return id.Child(trace, RandomIds.Current.NextSpanId());
+    }
+
+    /// <summary>For integrations, which may have the span's id already.</summary>
+    public static TapperId StartSpan(TapperId id, ulong spanId, object? subject, SpanKind kind, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp)
+    {
+        if (id.Trace is RecordedTrace recorded)
+            return recorded.StartSpan(id, spanId, subject, kind, timestamp, annotations);
+        (id.Trace as DroppedTrace)?.CountSpan();
+        return id.Trace is { } trace ? id.Child(trace, spanId) : TapperId.Ignore;
+    }
+
+    /// <summary>Finishes a span that was started as independent. If it is a part of its own, that waits for its open children.</summary>
+    public static void FinishIndependent(TapperId id)
+    {
+        if (id.Trace is not RecordedTrace trace)
+            return;
+        if (id.SpanId.Value == trace.RootSpanId)
+            trace.Finish(FinishMode.AfterChildren, null, []);
+        else
+            trace.Change(CallType.Finish, id.SpanId.Value, null, [], isIndependent: true);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -50,7 +70,7 @@ internal static class SpanCalls
             return;
         trace.Verdict = Verdict.ByHand(priority);
         if (trace is DroppedTrace)
-            NearestNotDropped(id)!.Verdict = trace.Verdict;
+            NearestNotDropped(id)?.Verdict = trace.Verdict;
         else if (priority > 0 && trace is not RecordedTrace)
             trace.Recorder.Warnings.Raise("priority", "A trace was kept by hand, but this service had not recorded it, so only the services that it calls from now on will. Set tapper.sampling.keep.by-hand = on.");
     }

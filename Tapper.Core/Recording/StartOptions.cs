@@ -16,6 +16,9 @@ internal readonly struct StartOptions(
 
     public string? RequestId { get; init; }
 
+    /// <summary>The root's id for a join, if something else has already told others of it; else 0.</summary>
+    public ulong SpanId { get; init; }
+
     /// <summary>Whether the starter is sure to finish the trace, so that its TTL need not run until then.</summary>
     public bool IsHeld { get; init; }
 

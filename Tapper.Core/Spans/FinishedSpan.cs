@@ -75,6 +75,9 @@ public sealed class FinishedSpan
 
     internal bool IsOpen => Ending == 0;
 
+    /// <summary>Whether it may outlast its trace's finish, as a message's span and those under it do.</summary>
+    internal bool IsIndependent { get; set; }
+
     /// <summary>Null if the span did not fail, or failed without a word.</summary>
     internal string? FailureMessage => Status == SpanStatus.Error && Tag(TagKeys.Error)?.ToString() is not SpanEditor.FailedWithoutMessage and var message ? message : null;
 
@@ -103,6 +106,16 @@ public sealed class FinishedSpan
     {
         var copy = (FinishedSpan)MemberwiseClone();
         (copy._tags, copy.TagCount, copy.Details) = ([], 0, null);
+        return copy;
+    }
+
+    /// <summary>A copy of a span that may still be open.</summary>
+    internal FinishedSpan CopyAt(long now)
+    {
+        FinishedSpan copy = CopyHead();
+        (copy._tags, copy.TagCount) = (TagSpan.ToArray(), TagCount);
+        copy.Details = Details is null ? null : new SpanDetails { Events = Details.Events?.ToList(), Links = Details.Links?.ToList() };
+        copy.EndTime = IsOpen ? Math.Max(now, StartTime + UnixTicks.PerMicrosecond) : EndTime;
         return copy;
     }
 

@@ -40,6 +40,9 @@ public static class TapperHostExtensions
         // First, so that it stops last.
         services.Insert(0, ServiceDescriptor.Singleton<IHostedService, TracerLifetime>());
         services.AddSingleton<IHttpMessageHandlerBuilderFilter, TraceEveryClient>();
+        services.AddSingleton<LibraryListeners>();
+        // Asking for them starts them, while the host is built.
+        services.AddOptions<HostOptions>().Configure<LibraryListeners>((_, _) => { });
         services.AddHealthChecks().AddCheck<TracerHealth>("tapper");
         IWebModule.Present?.AddTo(services, tracesRequests: true);
         return services;

@@ -51,8 +51,13 @@ internal sealed class TapperLogger(TapperLoggerProvider provider, string categor
             return;
         if (logLevel >= settings.SpanEvents && id.Trace is RecordedTrace)
             AddToSpan(id, entry);
+        if (id.Trace is RecordedTrace && Tracer.Of(id)!.Logs.Listener is { } viewer)
+            viewer(id.TraceId, new LogLine(id.SpanId, UnixTicks.From(entry.Timestamp), entry.LevelName, entry.Message, Details(entry)));
         provider.Write(entry);
     }
+
+    private static string Details(LogEntry entry) =>
+        Logfmt.Pairs((entry.IsPairs ? LogFields.Empty : entry.ValueFields).Merge(new() { { "exception", entry.ExceptionFields ?? LogFields.Empty } }));
 
     private static void AddToSpan(TapperId id, LogEntry entry) => Tapper.UpdateSpan(id, Annotate.Event(entry.Message, attributes:
     [

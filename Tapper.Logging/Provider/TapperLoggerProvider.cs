@@ -28,6 +28,7 @@ public sealed class TapperLoggerProvider : ILoggerProvider
             .. options.Outputs.Select((own, index) => new UsersOutput(own.Output!, index, warnings)),
         ];
         Apply(_settings);
+        tracer.Logs.Describe = () => (_settings.Options, Stats);
         AppDomain.CurrentDomain.ProcessExit += OnExit;
     }
 

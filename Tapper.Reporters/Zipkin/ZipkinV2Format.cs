@@ -3,6 +3,19 @@ namespace Tapping;
 /// <summary>Zipkin's v2 JSON.</summary>
 internal sealed class ZipkinV2Format : ZipkinFormat
 {
+    /// <summary>Spans as the body that Zipkin's upload page takes.</summary>
+    public static byte[] Document(IEnumerable<FinishedSpan> spans)
+    {
+        (var format, var json) = (new ZipkinV2Format(), new ByteBuffer());
+        json.Write((byte)'[');
+        foreach (FinishedSpan part in spans.SelectMany(ZipkinParts.Of))
+            format.WriteSpan(part, debug: false, json);
+        json.CloseList(']');
+        byte[] document = json.Written.ToArray();
+        json.Release();
+        return document;
+    }
+
     public override void WriteSpan(FinishedSpan span, bool debug, ByteBuffer json)
     {
         WriteHead(span, debug, json);

@@ -1,20 +1,24 @@
 namespace Tapping;
 
 /// <summary>A tracer set up to run the standard trace: a root and three children, with three tags each.</summary>
-internal abstract class Contender : IDisposable
+/// <param name="marker">A text that each counted span has once.</param>
+internal abstract class Contender(string marker) : IDisposable
 {
+    public const string StandardMarker = "customer.tier";
     public const int SpansPerTrace = 4;
 
-    protected DiscardingHandler Receiver { get; } = new("customer.tier"u8.ToArray());
+    protected DiscardingHandler Receiver { get; } = new(System.Text.Encoding.UTF8.GetBytes(marker));
 
     public abstract void Trace(int number);
 
     public abstract void Flush();
 
     /// <summary>Runs work, and fails unless the receiver then has every span of that many traces.</summary>
-    public void Deliver(int traces, Action work)
+    public void Deliver(int traces, Action work) => DeliverSpans((long)traces * SpansPerTrace, work);
+
+    public void DeliverSpans(long spans, Action work)
     {
-        long expected = Receiver.Spans + ((long)traces * SpansPerTrace);
+        long expected = Receiver.Spans + spans;
         work();
         Flush();
         // OpenTelemetry's flush may return while its last batch is on the way.

@@ -10,7 +10,8 @@ internal sealed class OpenTelemetryContender : Contender
     private readonly ActivitySource _source = new($"shop-{Guid.NewGuid():N}"[..9]);
     private readonly TracerProvider _provider;
 
-    public OpenTelemetryContender(Action<TracerProviderBuilder, HttpMessageHandler> addExporter, bool sample = true)
+    public OpenTelemetryContender(Action<TracerProviderBuilder, HttpMessageHandler> addExporter, bool sample = true, string marker = StandardMarker)
+        : base(marker)
     {
         TracerProviderBuilder builder = Sdk.CreateTracerProviderBuilder()
             .AddSource(_source.Name)
@@ -19,6 +20,8 @@ internal sealed class OpenTelemetryContender : Contender
         addExporter(builder, Receiver);
         _provider = builder.Build();
     }
+
+    public ActivitySource Source => _source;
 
     public override void Trace(int number)
     {

@@ -2,7 +2,8 @@ namespace Tapping;
 
 internal sealed class TapperContender : Contender
 {
-    public TapperContender(HttpReporterOptions reporter, double rate = 1)
+    public TapperContender(HttpReporterOptions reporter, double rate = 1, string marker = StandardMarker)
+        : base(marker)
     {
         reporter.Handler = Receiver;
         Tracer = Tracer.Create(new TracerOptions { Service = "shop", Sampling = { Rate = rate }, Reporters = { reporter } });

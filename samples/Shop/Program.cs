@@ -1,47 +1,36 @@
 using System.Collections.Concurrent;
+using Akka.Actor;
 using Tapping;
 
+bool serves = args.Contains("--serve");
 var finished = new ConcurrentQueue<FinishedTrace>();
+var services = new Services([.. args.Except(["--serve"])], serves ? new NullReporter() : Reporter.From(finished.Enqueue));
 
-await using (WebApplication stock = NewService("stock"), shop = NewService("shop"))
+using (ActorSystem actors = ActorSystem.Create("shop", Akka.Configuration.ConfigurationFactory.ParseString("akka.loglevel = WARNING").WithFallback(ActorTracing.Config)))
 {
-    stock.MapGet("/stock/{item}", (string item) => Tapper.Ctx.RunAsync("count", () => Task.Delay(20)));
+    await using WebApplication stock = services.NewStock();
+    await using AsyncServiceScope database = stock.Services.CreateAsyncScope();
+    await database.ServiceProvider.GetRequiredService<Stock>().FillAsync();
     await stock.StartAsync();
 
-    var receiptSent = new TaskCompletionSource();
-    shop.MapPost("/orders", async (HttpClient http) =>
-    {
-        await Task.WhenAll(http.GetStringAsync($"{stock.Urls.First()}/stock/tea"), http.GetStringAsync($"{stock.Urls.First()}/stock/cups"));
-        shop.Logger.LogEvent("order_placed", new { items = 2, total = 9.5 }, "Order placed");
-        Tapper.StartSpan(Tapper.Ctx.Current, "audit"); // Never finished.
-        _ = Tapper.Ctx.RunAsync("send receipt", () => Task.Delay(40)).ContinueWith(_ => receiptSent.SetResult());
-    });
+    await using WebApplication shop = services.NewShop(stock.Urls.First(), actors);
+    if (serves)
+        shop.MapTapper(others: stock.Services.GetRequiredService<Tracer>());
     await shop.StartAsync();
 
-    using var customer = new HttpClient();
-    (await customer.PostAsync($"{shop.Urls.First()}/orders", null)).EnsureSuccessStatusCode();
-    await receiptSent.Task;
+    using var customer = new HttpClient { BaseAddress = new Uri(shop.Urls.First()) };
+    (await customer.PostAsync("/orders/tea", null)).EnsureSuccessStatusCode();
+    await services.ReceiptsSent.WaitAsync();
+
+    if (serves)
+        Console.WriteLine($"The viewer is at {shop.Urls.First()}/tapper. Press Ctrl+C to stop.");
+    // An hour of orders, some of them for an item that does not exist.
+    string[] items = ["cups", "cups", "tea", "cups", "cups", "unicorn"];
+    for (int order = 0; serves && order < 1800 && !shop.Lifetime.ApplicationStopping.WaitHandle.WaitOne(2000); order++)
+        await customer.PostAsync($"/orders/{items[order % items.Length]}", null);
+    if (serves)
+        await shop.WaitForShutdownAsync();
 }
 
 // Each service reported its own part. Drawn together, they are one waterfall.
 await new ConsoleReporter().ReportAsync([.. finished]);
-
-WebApplication NewService(string name)
-{
-    WebApplicationBuilder builder = WebApplication.CreateSlimBuilder(args);
-    builder.Logging.ClearProviders().AddFilter("Microsoft", LogLevel.Warning).AddFilter("System", LogLevel.Warning).AddTapper();
-    builder.WebHost.UseUrls("http://127.0.0.1:0");
-    builder.Services.AddHttpClient();
-    builder.AddTapper(options =>
-    {
-        options.Service = name;
-        options.Reporters.Add(Reporter.From(finished.Enqueue));
-        if (builder.Configuration["zipkin"] is { } zipkin)
-            options.Reporters.Add(new ZipkinOptions { Url = new Uri(zipkin) });
-        if (builder.Configuration["otlp"] is { } otlp)
-            options.Reporters.Add(new OtlpOptions { Url = new Uri(otlp) });
-        if (builder.Configuration["datadog"] is { } datadog)
-            options.Reporters.Add(new DatadogOptions { Url = new Uri(datadog) });
-    });
-    return builder.Build();
-}

@@ -1,0 +1,37 @@
+using System.Collections.Concurrent;
+
+namespace Tapping;
+
+/// <summary>The tracers that have not been disposed. They are stopped when the process exits normally.</summary>
+internal static class RunningTracers
+{
+    private static readonly ConcurrentDictionary<Tracer, bool> s_running = new();
+    private static readonly ConcurrentDictionary<string, Tracer> s_named = new();
+
+    static RunningTracers() => AppDomain.CurrentDomain.ProcessExit += (_, _) =>
+    {
+        // All begin first, so that their deadlines run side by side.
+        ICollection<Tracer> tracers = s_running.Keys;
+        foreach (Tracer tracer in tracers)
+            tracer.BeginStop();
+        foreach (Tracer tracer in tracers)
+            tracer.Dispose();
+    };
+
+    public static void Add(Tracer tracer)
+    {
+        s_running[tracer] = true;
+        if (tracer.Options.Name is { } name)
+            s_named[name] = tracer;
+    }
+
+    public static void Remove(Tracer tracer)
+    {
+        s_running.TryRemove(tracer, out _);
+        if (tracer.Options.Name is { } name)
+            s_named.TryRemove(KeyValuePair.Create(name, tracer));
+    }
+
+    /// <summary>The latest with that name.</summary>
+    public static Tracer? Named(string name) => s_named.GetValueOrDefault(name);
+}

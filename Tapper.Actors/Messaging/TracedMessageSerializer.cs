@@ -1,0 +1,68 @@
+using System.Runtime.Serialization;
+using Akka.Actor;
+using Akka.Serialization;
+
+namespace Tapping;
+
+/// <summary>
+/// Writes the inner message's serializer id, manifest and bytes, then the context as header names and values.
+/// A reader skips the headers that it does not know, so more can be added without breaking a rolling upgrade.
+/// </summary>
+internal sealed class TracedMessageSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
+{
+    private const string Version = "1";
+
+    // B3 adds the debug flag, which W3C lacks.
+    private static readonly ConfiguredFormats s_formats = new([HeaderFormat.W3C, HeaderFormat.B3SingleHeader], [], new TrustOptions());
+
+    public override int Identifier => 0x54415050;
+
+    public override string Manifest(object o) => Version;
+
+    public override byte[] ToBinary(object obj)
+    {
+        var traced = (TracedMessage)obj;
+        Serializer inner = system.Serialization.FindSerializerFor(traced.Message);
+        byte[] payload = inner.ToBinary(traced.Message);
+        using var bytes = new MemoryStream(payload.Length + 256);
+        using var writer = new BinaryWriter(bytes);
+        writer.Write(inner.Identifier);
+        writer.Write(Serialization.ManifestFor(inner, traced.Message) ?? "");
+        writer.Write(payload.Length);
+        writer.Write(payload);
+        s_formats.Inject(traced.Remote?.Context ?? traced.Sender.Context, writer, static (writer, name, value) =>
+        {
+            writer.Write(name);
+            writer.Write(value);
+        });
+        return bytes.ToArray();
+    }
+
+    public override object FromBinary(byte[] bytes, string manifest)
+    {
+        (int serializer, string innerManifest, byte[] payload, TraceContext context) = Read(bytes);
+        // Akka.Remote drops a message for this exception, where any other would break the connection.
+        if (manifest != Version || serializer == Identifier)
+            throw new SerializationException("The traced message is not in a format that this version of Tapper reads.");
+        object message = system.Serialization.Deserialize(payload, serializer, innerManifest);
+        return context.HasIds ? TracedMessage.Of(message, TapperId.Ignore, new(context, TimeProvider.System.GetTimestamp())) : message;
+    }
+
+    internal static (int Serializer, string Manifest, byte[] Payload, TraceContext Context) Read(byte[] bytes)
+    {
+        try
+        {
+            using var reader = new BinaryReader(new MemoryStream(bytes));
+            (int serializer, string manifest, int length) = (reader.ReadInt32(), reader.ReadString(), reader.ReadInt32());
+            byte[] payload = (uint)length <= bytes.Length - reader.BaseStream.Position ? reader.ReadBytes(length) : throw new EndOfStreamException();
+            var headers = new Dictionary<string, string>();
+            while (reader.BaseStream.Position < bytes.Length)
+                headers[reader.ReadString()] = reader.ReadString();
+            return (serializer, manifest, payload, s_formats.Extract(headers));
+        }
+        catch (Exception fault) when (fault is IOException or FormatException)
+        {
+            throw new SerializationException("The traced message is cut short or garbled.", fault);
+        }
+    }
+}

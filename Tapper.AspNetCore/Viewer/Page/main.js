@@ -1,0 +1,33 @@
+import { showHealth } from "./health.js";
+import { showLive } from "./live.js";
+import { showRecent } from "./recent.js";
+import { showTrace } from "./trace.js";
+
+const page = /** @type {HTMLElement} */ (document.getElementById("page"));
+let leaving = new AbortController();
+
+function route() {
+  leaving.abort();
+  leaving = new AbortController();
+  const query = new URLSearchParams(location.search);
+  const asked = query.get("view");
+  const view = query.has("trace") ? "trace" : asked === "live" || asked === "health" ? asked : "recent";
+  for (const link of document.querySelectorAll("nav a"))
+    link.ariaCurrent = link.getAttribute("data-view") === view ? "page" : null;
+  page.className = view;
+  page.replaceChildren();
+  ({ trace: showTrace, live: showLive, health: showHealth, recent: showRecent })[view](page, query, leaving.signal);
+}
+
+document.addEventListener("click", (event) => {
+  const link = event.target instanceof Element ? event.target.closest("a") : null;
+  if (link?.pathname !== location.pathname || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey)
+    return;
+  event.preventDefault();
+  history.pushState(null, "", link.href);
+  scrollTo(0, 0);
+  page.focus({ preventScroll: true });
+  route();
+});
+addEventListener("popstate", route);
+route();

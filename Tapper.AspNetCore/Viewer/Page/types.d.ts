@@ -1,0 +1,85 @@
+// What ViewerApi.cs sends. Times are in milliseconds; within a trace they count from its start.
+
+type Pair = [key: string, value: string];
+
+interface TraceSummary {
+  id: string;
+  name: string;
+  service: string;
+  start: number;
+  duration: number;
+  spans: number;
+  error: boolean;
+  timeout: boolean;
+}
+
+interface RecentTraces {
+  stored: number;
+  traces: TraceSummary[];
+}
+
+interface Span {
+  id: string;
+  shared: boolean;
+  depth: number;
+  name: string;
+  service: string;
+  kind: string;
+  ending: "finished" | "unfinished" | "timeout" | "open";
+  error: boolean;
+  remote: string | null;
+  start: number;
+  duration: number;
+  self: number;
+  critical: [from: number, to: number][];
+  tags: Pair[];
+  events: { value: string; at: number; attributes: Pair[] }[];
+  links: { trace: string; span: string; attributes: Pair[] }[];
+  logs: { at: number; level: string; message: string; details: string }[];
+}
+
+interface Trace {
+  id: string;
+  start: number;
+  duration: number;
+  live: boolean;
+  stored: boolean;
+  omitted: number;
+  spans: Span[];
+}
+
+interface LiveTrace {
+  id: string;
+  root: string;
+  name: string;
+  service: string;
+  age: number;
+  timeLeft: number;
+  openSpans: number;
+  open: { name: string; age: number }[];
+}
+
+interface LiveTraces {
+  total: number;
+  traces: LiveTrace[];
+}
+
+interface Counts {
+  name: string;
+  delivered: number;
+  queued: number;
+  dropped: number;
+  reasons: Pair[];
+  lastError: string | null;
+  isFailing: boolean;
+}
+
+interface Health {
+  store: { bytes: number; maxBytes: number; missed: number };
+  tracers: { service: string; reporters: Counts[]; logs: Counts[]; settings: Pair[] }[];
+}
+
+/** Fills the page, and keeps it current until the signal says that the user has left. */
+type View = (page: HTMLElement, query: URLSearchParams, signal: AbortSignal) => void;
+
+type Child = Node | string | false | null | undefined;

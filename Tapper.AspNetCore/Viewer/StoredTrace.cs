@@ -1,0 +1,63 @@
+using System.Collections.Immutable;
+
+namespace Tapping;
+
+/// <summary>All that has arrived of one trace. It is immutable, so readers need no lock.</summary>
+internal sealed record StoredTrace(TraceId Id)
+{
+    private const int OwnBytes = 400;
+    private const int PartBytes = 100;
+
+    public ImmutableStack<FinishedSpan[]> Parts { get; private init; } = [];
+
+    public ImmutableStack<LogLine> Logs { get; private init; } = [];
+
+    /// <summary>The local root that started first, else the first span; null while there are only log lines.</summary>
+    public FinishedSpan? Head { get; private init; }
+
+    public long Start { get; private init; } = long.MaxValue;
+
+    public long End { get; private init; }
+
+    public int SpanCount { get; private init; }
+
+    public bool HasError { get; private init; }
+
+    public bool HasTimeout { get; private init; }
+
+    /// <summary>Spans and log lines for which there was no room.</summary>
+    public int Omitted { get; private init; }
+
+    public long Bytes { get; private init; } = OwnBytes;
+
+    public IEnumerable<FinishedSpan> Spans => Parts.Reverse().SelectMany(part => part);
+
+    private bool HasRoot { get; init; }
+
+    public StoredTrace With(FinishedTrace part, long mostBytes)
+    {
+        FinishedSpan[] all = part.SpanArray, kept = all;
+        long bytes = PartBytes + TraceSize.Estimate(all);
+        // Chunks stop short of the bound, so that the root, which comes last, still finds room.
+        for (long room = (part.HasRoot ? mostBytes : mostBytes * 9 / 10) - Bytes; bytes > room && kept.Length > 0; bytes = PartBytes + TraceSize.Estimate(kept))
+            kept = kept[..(kept.Length / 2)];
+        bool leads = kept.Length > 0 && (Head is null || (part.HasRoot && part.IsEntry(all[0]) && (!HasRoot || all[0].StartTime < Head.StartTime || (all[0].StartTime == Head.StartTime && all[0].ParentId is null))));
+        return this with
+        {
+            Parts = kept.Length == 0 ? Parts : Parts.Push(kept),
+            Head = leads ? all[0] : Head,
+            HasRoot = leads ? part.HasRoot && part.IsEntry(all[0]) : HasRoot,
+            Start = Math.Min(Start, all.Min(span => span.StartTime)),
+            End = Math.Max(End, all.Max(span => span.EndTime)),
+            SpanCount = SpanCount + all.Length,
+            HasError = HasError || Array.Exists(all, span => span.Status == SpanStatus.Error),
+            HasTimeout = HasTimeout || Array.Exists(all, span => span.Ending == SpanEnding.Timeout),
+            Omitted = Omitted + all.Length - kept.Length,
+            Bytes = Bytes + (kept.Length == 0 ? 0 : bytes),
+        };
+    }
+
+    public StoredTrace With(LogLine line, long mostBytes) => Bytes + (2 * (PartBytes + line.Message.Length + line.Details.Length)) is var bytes && bytes <= mostBytes / 2
+        ? this with { Logs = Logs.Push(line), Bytes = bytes }
+        : this with { Omitted = Omitted + 1 };
+}

@@ -1,0 +1,26 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+
+namespace Tapping;
+
+/// <summary>Adds the trace viewer to a web application.</summary>
+public static class TapperViewerExtensions
+{
+    /// <summary>Serves the viewer. Outside the Development environment it answers only if you call <c>RequireAuthorization</c> on the result.</summary>
+    /// <param name="endpoints">The application.</param>
+    /// <param name="path">Where the viewer is.</param>
+    /// <param name="others">More tracers of this process, whose traces are shown with the host's own.</param>
+    public static IEndpointConventionBuilder MapTapper(this IEndpointRouteBuilder endpoints, string path = "/tapper", params Tracer[] others)
+    {
+        ArgumentNullException.ThrowIfNull(endpoints);
+        IServiceProvider services = endpoints.ServiceProvider;
+        RequestSettings requests = services.GetService<RequestSettings>() ?? throw new InvalidOperationException("MapTapper needs a tracer. Call builder.AddTapper() first.");
+        path = "/" + path.Trim('/');
+        var feed = new ViewerFeed([.. others.Prepend(requests.Tracer).Distinct()]);
+        services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopped.Register(feed.Dispose);
+        requests.Viewer ??= new ViewerPaths();
+        return new ViewerEndpoints(feed, requests.Viewer, services.GetRequiredService<IHostEnvironment>().IsDevelopment()).MapTo(endpoints, path);
+    }
+}

@@ -1,0 +1,135 @@
+namespace Tapping;
+
+/// <summary>The data that the viewer's pages show, in the shapes of <c>types.d.ts</c>. Times are in milliseconds.</summary>
+internal sealed class ViewerApi(ViewerFeed feed)
+{
+    private const int MostListed = 200;
+
+    private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(10);
+
+    public object Recent(TraceFilter filter)
+    {
+        StoredTrace[] all = [.. feed.Store.All().Where(trace => trace.Head is not null)];
+        return new
+        {
+            Stored = all.Length,
+            Traces = all.OrderByDescending(trace => trace.Start).Where(filter.Matches).Take(MostListed).Select(trace => new
+            {
+                Id = trace.Id.ToString(),
+                trace.Head!.Name,
+                trace.Head.Endpoint.Service,
+                Start = Milliseconds(trace.Start),
+                Duration = Milliseconds(trace.End - trace.Start),
+                Spans = trace.SpanCount,
+                Error = trace.HasError,
+                Timeout = trace.HasTimeout,
+            }),
+        };
+    }
+
+    public async Task<object?> TraceAsync(TraceId id, CancellationToken cancellationToken)
+    {
+        List<LiveTrace> live = await InspectAsync(id, cancellationToken).ConfigureAwait(false) ?? [];
+        StoredTrace? stored = feed.Store.Find(id);
+        List<LaidOutSpan> rows = TraceLayout.Of([.. (stored?.Spans ?? []).Concat(live.SelectMany(trace => trace.Spans)).DistinctBy(span => (span.Id, span.Shared))]);
+        if (rows.Count == 0)
+            return null;
+        long start = rows.Min(row => row.Span.StartTime);
+        ILookup<SpanId, LogLine> logs = (stored?.Logs.Reverse() ?? []).ToLookup(line => line.Span);
+        // A shared id names two spans, and only the server's half is ever current.
+        HashSet<ulong> shared = [.. rows.Where(row => row.Span.Shared).Select(row => row.Span.Id)];
+        return new
+        {
+            Id = id.ToString(),
+            Start = Milliseconds(start),
+            Duration = Milliseconds(rows.Max(row => row.Span.EndTime) - start),
+            Live = live.Count > 0,
+            Stored = stored?.Head is not null,
+            Omitted = stored?.Omitted ?? 0,
+            Spans = rows.Select(row => Describe(row, start, row.Span.Shared == shared.Contains(row.Span.Id) ? logs[row.Span.SpanId] : [])),
+        };
+    }
+
+    public byte[]? Zipkin(TraceId id) => feed.Store.Find(id) is { Head: not null } stored ? ZipkinV2Format.Document(stored.Spans) : null;
+
+    public async Task<object?> LiveAsync(CancellationToken cancellationToken) => await InspectAsync(null, cancellationToken).ConfigureAwait(false) is not { } live ? null : new
+    {
+        Total = feed.Tracers.Sum(tracer => tracer.Stats.LiveTraces),
+        Traces = live.OrderByDescending(trace => trace.Age).Select(trace => new
+        {
+            Id = trace.Spans[0].TraceId.ToString(),
+            Root = trace.Spans[0].SpanId.ToString(),
+            Name = NameOf(trace.Spans[0]),
+            trace.Spans[0].Endpoint.Service,
+            Age = trace.Age.TotalMilliseconds,
+            TimeLeft = trace.TimeLeft.TotalMilliseconds,
+            trace.OpenSpans,
+            Open = trace.Spans.Where(span => span.IsOpen).Select(span => new { Name = NameOf(span), Age = span.Duration.TotalMilliseconds }),
+        }),
+    };
+
+    public object Health() => new
+    {
+        Store = new { feed.Store.Bytes, feed.Store.MaxBytes, feed.Missed },
+        Tracers = feed.Tracers.Select(tracer => new
+        {
+            Service = tracer.Options.ServiceOrDefault,
+            Reporters = tracer.Stats.Reporters.Select(Describe),
+            Logs = (tracer.Logs.Describe?.Invoke().Stats ?? []).Select(Describe),
+            Settings = Pairs(SettingsListing.Of(tracer)),
+        }),
+    };
+
+    private static double Milliseconds(long ticks) => (double)ticks / TimeSpan.TicksPerMillisecond;
+
+    // A request is named for its route only when it ends.
+    private static string NameOf(FinishedSpan span) => span is { IsOpen: true, Kind: SpanKind.Server } && span.Tag(TagKeys.HttpPath) is { } path && !span.Name.Contains(' ') ? $"{span.Name} {path}" : span.Name;
+
+    private static IEnumerable<string[]> Pairs(IEnumerable<SpanTag> tags) => Pairs(tags.Select(tag => (tag.FlatKey, tag.Value.ToString())));
+
+    private static IEnumerable<string[]> Pairs(IEnumerable<(string Key, string Value)> pairs) => pairs.Select(pair => new[] { pair.Key, pair.Value });
+
+    private static object Describe(ReporterStats stats) => new
+    {
+        stats.Name,
+        stats.Delivered,
+        stats.Queued,
+        stats.Dropped,
+        Reasons = Pairs(stats.DroppedByReason.Select(drop => (ValueText.NameOf(drop.Key), $"{drop.Value}"))),
+        stats.LastError,
+        stats.IsFailing,
+    };
+
+    private static object Describe(LaidOutSpan row, long origin, IEnumerable<LogLine> logs)
+    {
+        FinishedSpan span = row.Span;
+        return new
+        {
+            Id = span.SpanId.ToString(),
+            span.Shared,
+            row.Depth,
+            Name = NameOf(span),
+            span.Endpoint.Service,
+            Kind = ValueText.NameOf(span.Kind),
+            Ending = span.IsOpen ? "open" : ValueText.NameOf(span.Ending),
+            Error = span.Status == SpanStatus.Error,
+            Remote = span.Remote?.ToString(),
+            Start = Milliseconds(span.StartTime - origin),
+            Duration = span.Duration.TotalMilliseconds,
+            Self = Milliseconds(row.SelfTime),
+            Critical = row.Critical.Select(stretch => new[] { Milliseconds(stretch.From - origin), Milliseconds(stretch.To - origin) }),
+            Tags = Pairs(span.Tags),
+            Events = span.Events.Select(e => new { e.Value, At = Milliseconds(e.Time - origin), Attributes = Pairs(e.Attributes) }),
+            Links = span.Links.Select(link => new { Trace = link.Context.TraceId.ToString(), Span = link.Context.SpanId.ToString(), Attributes = Pairs(link.Attributes) }),
+            Logs = logs.Select(line => new { At = Milliseconds(line.Time - origin), line.Level, line.Message, line.Details }),
+        };
+    }
+
+    private async Task<List<LiveTrace>?> InspectAsync(TraceId? only, CancellationToken cancellationToken)
+    {
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        deadline.CancelAfter(s_patience);
+        List<LiveTrace>?[] answers = await Task.WhenAll(feed.Tracers.Select(tracer => tracer.InspectAsync(only, deadline.Token))).ConfigureAwait(false);
+        return answers[0] is null ? null : [.. answers.SelectMany(answer => answer ?? [])];
+    }
+}

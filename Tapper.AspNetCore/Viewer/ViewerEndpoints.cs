@@ -1,0 +1,62 @@
+using System.Text.Json;
+using Microsoft.AspNetCore.Authorization;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+
+namespace Tapping;
+
+/// <summary>The viewer's one route, with its guard and its headers. The instance marks the endpoint as the viewer's.</summary>
+internal sealed class ViewerEndpoints(ViewerFeed feed, ViewerPaths paths, bool isDevelopment)
+{
+    private const string Rest = "tapperPage";
+    private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
+
+    private readonly ViewerApi _api = new(feed);
+
+    public IEndpointConventionBuilder MapTo(IEndpointRouteBuilder endpoints, string path)
+    {
+        IEndpointConventionBuilder route = endpoints.MapGet($"{path.TrimEnd('/')}/{{**{Rest}}}", ServeAsync).WithMetadata(this).ExcludeFromDescription();
+        paths.Add(path);
+        if (isDevelopment)
+            feed.Start();
+        route.Finally(endpoint =>
+        {
+            if (HasPolicy(endpoint.Metadata))
+                feed.Start();
+        });
+        return route;
+    }
+
+    private static bool HasPolicy(IEnumerable<object> metadata) => metadata.Any(item => item is IAuthorizeData or AuthorizationPolicy) && !metadata.OfType<IAllowAnonymous>().Any();
+
+    private static IResult Json(object? value) => value is null ? Results.NotFound() : Results.Json(value, JsonSerializerOptions.Web);
+
+    private async Task ServeAsync(HttpContext context)
+    {
+        if (!isDevelopment && !HasPolicy(context.GetEndpoint()!.Metadata))
+        {
+            context.Response.StatusCode = StatusCodes.Status404NotFound;
+            return;
+        }
+        string page = context.GetRouteValue(Rest) as string ?? "", path = context.Request.PathBase.Value + context.Request.Path.Value;
+        paths.Add(path[..Math.Max(0, path.Length - page.Length)].TrimEnd('/'));
+        IHeaderDictionary headers = context.Response.Headers;
+        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl, headers["Referrer-Policy"]) = (Policy, "nosniff", "no-store", "no-referrer");
+        IResult result = page.Split('/') switch
+        {
+            // The page's links are relative, which keeps them right under any path base or proxy.
+            [""] when !path.EndsWith('/') => Results.Redirect($"./{Uri.EscapeDataString(path.Split('/')[^1])}/{context.Request.QueryString}"),
+            [""] => ViewerAssets.Find("index.html"),
+            ["assets", string name] => ViewerAssets.Find(name),
+            ["api", "traces"] => Json(_api.Recent(TraceFilter.From(context.Request.Query))),
+            ["api", "traces", string id] when TraceId.TryParse(id, out TraceId trace) => Json(await _api.TraceAsync(trace, context.RequestAborted).ConfigureAwait(false)),
+            ["api", "traces", string id, "zipkin"] when TraceId.TryParse(id, out TraceId trace) && _api.Zipkin(trace) is { } json => Results.File(json, "application/json", $"{trace}.json"),
+            ["api", "live"] => await _api.LiveAsync(context.RequestAborted).ConfigureAwait(false) is { } live ? Json(live) : Results.StatusCode(StatusCodes.Status503ServiceUnavailable),
+            ["api", "health"] => Json(_api.Health()),
+            _ => Results.NotFound(),
+        };
+        await result.ExecuteAsync(context).ConfigureAwait(false);
+    }
+}

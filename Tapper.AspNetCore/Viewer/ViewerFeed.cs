@@ -1,0 +1,42 @@
+namespace Tapping;
+
+/// <summary>Fills the store from the tracers. Until it is started it costs them nothing.</summary>
+internal sealed class ViewerFeed(Tracer[] tracers) : IDisposable
+{
+    private const int MostUnread = 4096;
+
+    private TraceSubscription[] _subscriptions = [];
+    private int _isStarted;
+
+    public Tracer[] Tracers => tracers;
+
+    public TraceStore Store { get; } = new(tracers[0].Options.Viewer);
+
+    public long Missed => _subscriptions.Sum(subscription => subscription.Missed);
+
+    public void Start()
+    {
+        if (Interlocked.Exchange(ref _isStarted, 1) != 0)
+            return;
+        _subscriptions = [.. tracers.Select(tracer => tracer.Subscribe(MostUnread))];
+        foreach (Tracer tracer in tracers)
+            tracer.Logs.Listener += Store.Add;
+        // This may be a request's flow, which the readers must not keep.
+        foreach (TraceSubscription subscription in _subscriptions)
+            ThreadPool.UnsafeQueueUserWorkItem(source => _ = ReadAsync(source), subscription, preferLocal: false);
+    }
+
+    public void Dispose()
+    {
+        foreach (Tracer tracer in tracers)
+            tracer.Logs.Listener -= Store.Add;
+        foreach (TraceSubscription subscription in _subscriptions)
+            subscription.Dispose();
+    }
+
+    private async Task ReadAsync(TraceSubscription subscription)
+    {
+        await foreach (FinishedTrace trace in subscription.ConfigureAwait(false))
+            Store.Add(trace);
+    }
+}

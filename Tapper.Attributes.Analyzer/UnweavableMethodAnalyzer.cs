@@ -1,0 +1,40 @@
+using System.Collections.Immutable;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Diagnostics;
+
+namespace Tapping;
+
+/// <summary>The weaver boxes arguments and results, and for what cannot be boxed it silently writes code that throws when called.</summary>
+[DiagnosticAnalyzer(LanguageNames.CSharp, LanguageNames.VisualBasic)]
+public sealed class UnweavableMethodAnalyzer : DiagnosticAnalyzer
+{
+    private static readonly DiagnosticDescriptor s_rule = new(
+        "TAP001", "This method cannot be [Traced]", "'{0}' cannot be [Traced] because it {1}; use Tapper.Ctx.Span inside it", "Usage", DiagnosticSeverity.Error, isEnabledByDefault: true);
+
+    public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics => ImmutableArray.Create(s_rule);
+
+    public override void Initialize(AnalysisContext context)
+    {
+        context.ConfigureGeneratedCodeAnalysis(GeneratedCodeAnalysisFlags.Analyze | GeneratedCodeAnalysisFlags.ReportDiagnostics);
+        context.EnableConcurrentExecution();
+        context.RegisterSymbolAction(Check, SymbolKind.Method);
+    }
+
+    private static void Check(SymbolAnalysisContext context)
+    {
+        var method = (IMethodSymbol)context.Symbol;
+        bool isTraced = IsTraced(method) || (IsTraced(method.ContainingType) && method is { IsAbstract: false, AssociatedSymbol: null, MethodKind: not MethodKind.Constructor });
+        if (isTraced && Obstacle(method) is { } obstacle)
+            context.ReportDiagnostic(Diagnostic.Create(s_rule, method.Locations[0], method.Name, obstacle));
+    }
+
+    private static bool IsTraced(ISymbol symbol) => symbol.GetAttributes().Any(attribute => attribute.AttributeClass?.ToDisplayString() == "Tapping.TracedAttribute");
+
+    private static string? Obstacle(IMethodSymbol method) => method.ContainingType.IsValueType && !method.IsStatic ? "belongs to a struct"
+        : method.ReturnsByRef || method.ReturnsByRefReadonly ? "returns by reference"
+        : method.Parameters.Select(parameter => parameter.Type).Append(method.ReturnType).Any(CannotBeBoxed) ? "takes or returns a ref struct or a pointer"
+        : null;
+
+    private static bool CannotBeBoxed(ITypeSymbol type) =>
+        type.IsRefLikeType || type.TypeKind is TypeKind.Pointer or TypeKind.FunctionPointer || type is ITypeParameterSymbol { AllowsRefLikeType: true };
+}

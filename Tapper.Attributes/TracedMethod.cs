@@ -1,0 +1,47 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+
+namespace Tapping;
+
+/// <summary>What a method's attribute, or its class's, asks for.</summary>
+internal sealed class TracedMethod
+{
+    private static readonly ConditionalWeakTable<MethodBase, TracedMethod> s_known = [];
+
+    private readonly TracedAttribute _wanted;
+    private readonly string _name;
+    private readonly Delta[] _facts;
+
+    private TracedMethod(MethodBase method)
+    {
+        TracedAttribute? own = method.GetCustomAttribute<TracedAttribute>(), ofClass = method.DeclaringType!.GetCustomAttribute<TracedAttribute>();
+        _wanted = own ?? ofClass ?? new TracedAttribute();
+        _name = own?.Name ?? $"{ofClass?.Name ?? TypeNames.Short(method.DeclaringType!)}.{method.Name.Split('.')[^1]}";
+        _facts = [Annotate.Service(_wanted.Service), _wanted.Type is null ? default : Annotate.SpanType(_wanted.Type)];
+    }
+
+    public static TracedMethod Of(MethodBase method) => s_known.GetValue(method, static method => new TracedMethod(method));
+
+    /// <summary><see cref="TapperId.Ignore"/> if the call is not traced.</summary>
+    public TapperId Start()
+    {
+        TapperId? current = Ambient.Top?.Id;
+        if (current is { IsIgnored: true } || (current is null && !_wanted.StartsTrace))
+            return TapperId.Ignore;
+        Tracer? running = Tracer.Of(current ?? default);
+        Tracer tracer = Named(running) ?? running ?? Tapper.Default;
+        return tracer == running
+            ? Tapper.StartSpan(current!.Value, _name, kind: _wanted.Kind, annotations: _facts)
+            : tracer.Recorder.Join(current?.Context ?? default, new StartOptions(_name, _wanted.Kind) { IsHeld = true }, _facts);
+    }
+
+    private Tracer? Named(Tracer? running)
+    {
+        if (_wanted.Tracer is not { } name)
+            return null;
+        Tracer? named = running?.Options.Name == name ? running : RunningTracers.Named(name);
+        if (named is null)
+            (running ?? Tapper.Default).Recorder.Warnings.Raise("traced", $"{_name} asks for the tracer '{name}', and none is running, so the usual one is used. Set tapper.name.");
+        return named;
+    }
+}

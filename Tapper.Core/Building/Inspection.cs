@@ -1,0 +1,36 @@
+namespace Tapping;
+
+/// <summary>A look at live traces, which their actors fill in as they are visited.</summary>
+/// <param name="only">The one trace to copy whole; null for the open spans of the oldest traces.</param>
+internal sealed class Inspection(TraceId? only)
+{
+    private const int MostTraces = 100;
+    private const int MostOpenSpans = 12;
+    private const int MostSpans = 20_000;
+
+    private HashSet<RecordedTrace> _wanted = [];
+
+    public List<LiveTrace> Found { get; } = [];
+
+    public IReadOnlyCollection<RecordedTrace> Choose(IEnumerable<RecordedTrace> live) =>
+        _wanted = [.. live.Where(trace => trace.IsLive && (only is null || trace.TraceId == only)).Distinct().OrderBy(trace => trace.StartedAt).Take(MostTraces)];
+
+    public void Offer(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held, long now, TraceGate gate)
+    {
+        if (!_wanted.Remove(trace))
+            return;
+        var copies = new List<FinishedSpan>();
+        int open = 0;
+        foreach (FinishedSpan span in held)
+        {
+            open += span.IsOpen ? 1 : 0;
+            if (only is null ? copies.Count == 0 || (span.IsOpen && open <= MostOpenSpans) : copies.Count < MostSpans)
+                copies.Add(span.CopyAt(trace.Clock.ToUnixTicks(now)));
+        }
+        if (gate.MayShow(trace, copies))
+            Found.Add(new LiveTrace(copies, open, trace.Recorder.Time.GetElapsedTime(trace.StartedAt, now), trace.Recorder.Time.GetElapsedTime(now, trace.TimesOutAt)));
+    }
+}
+
+/// <summary>Redacted copies of a live trace's spans, the root first. An open one lasts until now.</summary>
+internal sealed record LiveTrace(List<FinishedSpan> Spans, int OpenSpans, TimeSpan Age, TimeSpan TimeLeft);

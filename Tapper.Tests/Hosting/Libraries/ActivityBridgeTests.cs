@@ -1,0 +1,68 @@
+using System.Diagnostics;
+using Microsoft.AspNetCore.Builder;
+
+namespace Tapping;
+
+public sealed class ActivityBridgeTests : IDisposable
+{
+    private const string Settings = "activity-sources = [\"Bridged.*\", \"Microsoft.AspNetCore\"]";
+
+    private readonly ActivitySource _library = new("Bridged.Library"), _other = new("Other.Library");
+
+    public void Dispose()
+    {
+        _library.Dispose();
+        _other.Dispose();
+    }
+
+    [Fact]
+    public async Task Activities_nest_with_spans_in_both_directions_and_are_recorded_once()
+    {
+        await using var secondHost = new WebRig(hocon: Settings);
+        await using var web = new WebRig(app => app.MapGet("/", async () =>
+        {
+            using (Tapper.Ctx.Span("outer"))
+            using (Activity call = _library.StartActivity(ActivityKind.Client, name: "call", links: [new(new(ActivityTraceId.CreateRandom(), ActivitySpanId.CreateRandom(), default))]))
+            {
+                await Tapper.Ctx.RunAsync("inner", () => Task.Run(() => _library.StartActivity("deepest").Dispose()));
+                call.SetTag("rows", 3).SetTag("hosts", new[] { "a", "b" }).AddEvent(new("retry", tags: new() { ["n"] = 1 })).SetStatus(ActivityStatusCode.Error, "refused").DisplayName = "renamed";
+                Tapper.Ctx.Update(Annotate.Tag("own id", $"{call.TraceId}/{call.SpanId} {call.Recorded} {_other.StartActivity() is null}"));
+            }
+            Tapper.Ctx.Run("after", () => { });
+        }), Settings);
+        await web.SendAsync("/");
+        List<FinishedSpan> spans = await web.StopAsync();
+        Assert.Equal([("GET /", 0), ("outer", 1), ("renamed", 2), ("inner", 3), ("deepest", 4), ("after", 1)], SpanTree.InOrder(spans).Select(row => (row.Span.Name, row.Depth)));
+        FinishedSpan bridged = spans.Named("renamed");
+        Assert.Equal((SpanKind.Client, 3L, "[a,b]", "refused", 1), (bridged.Kind, bridged.Value("rows"), bridged.Value("hosts"), bridged.Value("error"), bridged.Links.Count));
+        Assert.Equal(("retry {n=1}", $"{bridged.TraceId}/{bridged.SpanId} True True"), (bridged.Events.Single(e => e.Value == "retry").Describe(), bridged.Value("own id")));
+        Assert.Empty(await secondHost.StopAsync());
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("b3: 463ac35c9f6413adf8485a3953bb6124-a2fb4a1d1a96d312-0")]
+    [InlineData("x-b3-traceid: f8485a3953bb6124 | x-b3-spanid: a2fb4a1d1a96d312")]
+    [InlineData("traceparent: 00-463ac35c9f6413adf8485a3953bb6124-a2fb4a1d1a96d312-01")]
+    public async Task Activity_Current_has_the_requests_trace_id(string headers)
+    {
+        await using var web = new WebRig(app => app.MapGet("/", () => $"{Activity.Current.TraceId} {Tapper.Ctx.Current.TraceId.ToString().PadLeft(32, '0')}"));
+        Assert.Single((await (await web.SendAsync("/", headers)).Content.ReadAsStringAsync()).Split(' ').Distinct());
+    }
+
+    [Fact]
+    public async Task Outside_a_trace_only_a_consumer_or_a_server_starts_one()
+    {
+        await using var web = new WebRig(hocon: Settings);
+        Assert.Null(_library.StartActivity("poll", ActivityKind.Client));
+        var producer = new ActivityContext(ActivityTraceId.CreateRandom(), ActivitySpanId.CreateRandom(), ActivityTraceFlags.Recorded, isRemote: true);
+        using (_library.StartActivity("process", ActivityKind.Consumer, producer))
+            Tapper.Ctx.Run("handler", () => { });
+        TapperId job = web.Tracer.Start("job");
+        using (Tapper.Ctx.Use(job))
+        using (Activity call = _library.StartActivity("call"))
+            Assert.Equal($"{job.TraceId}", $"{call.TraceId}");
+        FinishedTrace trace = await web.Reporter.NextAsync();
+        Assert.Equal(($"{producer.TraceId}/{producer.SpanId}", trace.Root.SpanId, true), ($"{trace.TraceId}/{trace.Root.ParentId}", trace.Find("handler").ParentId, Tapper.Ctx.Current.IsIgnored));
+    }
+}

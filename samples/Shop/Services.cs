@@ -1,0 +1,53 @@
+using Akka.Actor;
+using Microsoft.EntityFrameworkCore;
+
+namespace Tapping;
+
+/// <summary>Two web services, each on a free loopback port with its own tracer.</summary>
+internal sealed class Services(string[] args, IReporter reporter)
+{
+    public SemaphoreSlim ReceiptsSent { get; } = new(0);
+
+    public WebApplication NewStock()
+    {
+        WebApplication stock = New("stock", services => services.AddDbContext<Stock>(db => db.UseSqlite("Data Source=stock;Mode=Memory;Cache=Shared")));
+        stock.MapGet("/stock/{item}", (string item, Stock db) => db.CountAsync(item));
+        return stock;
+    }
+
+    public WebApplication NewShop(string stockUrl, ActorSystem actors)
+    {
+        WebApplication shop = New("shop", services => services.AddHttpClient());
+        IActorRef cashier = actors.ActorOf(Props.Create<Cashier>(shop.Logger), "cashier");
+        shop.MapPost("/orders/{item}", async (string item, HttpClient http) =>
+        {
+            await Task.WhenAll(http.GetStringAsync($"{stockUrl}/stock/{item}"), http.GetStringAsync($"{stockUrl}/stock/cups"));
+            await cashier.AskTraced<bool>(new Charge(9.5m));
+            if (item == "tea")
+                Tapper.StartSpan(Tapper.Ctx.Current, "audit"); // Never finished.
+            _ = Tapper.Ctx.RunAsync("send receipt", () => Task.Delay(40)).ContinueWith(_ => ReceiptsSent.Release());
+        });
+        return shop;
+    }
+
+    private WebApplication New(string name, Action<IServiceCollection> addServices)
+    {
+        // Development, in which the viewer needs no authorization.
+        WebApplicationBuilder builder = WebApplication.CreateSlimBuilder(new WebApplicationOptions { Args = args, EnvironmentName = Environments.Development });
+        builder.WebHost.UseUrls("http://127.0.0.1:0");
+        builder.Logging.ClearProviders().AddFilter("Microsoft", LogLevel.Warning).AddFilter("System", LogLevel.Warning).AddTapper();
+        builder.AddTapper(options =>
+        {
+            (options.Service, options.Ttl) = (name, TimeSpan.FromSeconds(8));
+            options.Reporters.Add(reporter);
+            if (builder.Configuration["zipkin"] is { } zipkin)
+                options.Reporters.Add(new ZipkinOptions { Url = new Uri(zipkin) });
+            if (builder.Configuration["otlp"] is { } otlp)
+                options.Reporters.Add(new OtlpOptions { Url = new Uri(otlp) });
+            if (builder.Configuration["datadog"] is { } datadog)
+                options.Reporters.Add(new DatadogOptions { Url = new Uri(datadog) });
+        });
+        addServices(builder.Services);
+        return builder.Build();
+    }
+}
