@@ -8,6 +8,7 @@ Dictionary<string, Action> figures = new()
     ["formats"] = TraceSuite.RunOtherFormats,
     ["unsampled"] = TraceSuite.RunUnsampled,
     ["rest"] = TraceSuite.RunAtRest,
+    ["scale"] = ScaleSuite.Run,
     ["web"] = WebSuite.Run,
     ["logs"] = LogSuite.Run,
     ["actors"] = ActorSuite.Run,

@@ -26,7 +26,10 @@ internal sealed class ReporterHandle<TItem>
         _actor = host.Parent.ActorOf(Props.Create<ReporterActor<TItem>>(_queue, sender, _alarm, host.Backpressure).WithDispatcher(EngineSystem.Dispatcher));
     }
 
-    public bool IsIdle => _gathered.Count == 0 && _parcelsOut == 0 && _queue.IsIdle;
+    /// <summary>Whether the actor has taken all that was handed over into its queue.</summary>
+    public bool IsCaughtUp => _parcelsOut == 0;
+
+    public bool IsIdle => _gathered.Count == 0 && IsCaughtUp && _queue.IsIdle;
 
     public void Gather(TItem item, bool waitedForRoom) => _gathered.Add((item, waitedForRoom));
 

@@ -13,6 +13,9 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     private readonly QueueLedger _perTraceLedger = new("per-trace", s_perTraceOptions.QueueBytes);
     private readonly Dictionary<IReporter, ReporterHandle<FinishedTrace>> _perTrace = new(ReferenceEqualityComparer.Instance);
     private readonly List<(IReporter Reporter, FinishedTrace Trace)> _gatheredPerTrace = [];
+    private readonly bool _allEncode = Array.TrueForAll(configured, reporter => reporter.Destination is HttpDestination<FinishedTrace>);
+    private readonly List<FinishedTrace> _reusable = [];
+    private int _reusableHandedOver;
     private ReporterHandle<FinishedTrace>[] _handles = [];
     private ImmutableArray<ISideChannel> _channels = [];
     private volatile bool _isDisposed;
@@ -23,6 +26,8 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     public Subscribers Subscribers { get; } = new();
 
     public TraceGate Gate => gate;
+
+    public SpanPool Pool { get; } = new();
 
     private IEnumerable<ReporterHandle<FinishedTrace>> All => _handles.Concat(_perTrace.Values);
 
@@ -50,7 +55,9 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     {
         DropReason? refusal = gate.Judge(trace);
         if (refusal is null)
-            Subscribers.Publish(trace);
+            trace.MayBeKept |= Subscribers.Publish(trace) || !_allEncode || trace.Source.Reporter is not null;
+        if (!trace.MayBeKept)
+            _reusable.Add(trace);
         if (trace.Source.Reporter is { } own)
         {
             if (refusal is null)
@@ -71,6 +78,7 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     /// <summary>Sends each reporter one message with all that it was given since the last call.</summary>
     public void HandOver()
     {
+        ReuseEncoded();
         foreach (ReporterHandle<FinishedTrace> handle in _handles)
             handle.HandOver();
         foreach (ISideChannel channel in _channels)
@@ -120,6 +128,18 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
         foreach (Task<bool> part in parts)
             isWhole &= await part.ConfigureAwait(false);
         done.TrySetResult(isWhole);
+    }
+
+    // A queue encodes a trace as it takes it, so those of earlier hand-overs are no longer read.
+    private void ReuseEncoded()
+    {
+        if (Array.TrueForAll(_handles, static handle => handle.IsCaughtUp))
+        {
+            for (int i = 0; i < _reusableHandedOver; i++)
+                Pool.Return(_reusable[i]);
+            _reusable.RemoveRange(0, _reusableHandedOver);
+        }
+        _reusableHandedOver = _reusable.Count;
     }
 
     private ReporterHandle<FinishedTrace> HandleFor(IReporter reporter)

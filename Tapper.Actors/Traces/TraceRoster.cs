@@ -27,6 +27,9 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
     /// <summary>The looks that this round serves.</summary>
     public List<Inspection> Inspections { get; } = [];
 
+    /// <summary>Stored only so that the reads of <see cref="FetchSlice"/> are not optimized away.</summary>
+    public long Fetched { get; private set; }
+
     public bool IsSliceOut => _visitsOut > 0;
 
     public long? NextDeadline => _deadlines.TryPeek(out _, out long deadline) ? deadline : null;
@@ -65,6 +68,7 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
     public bool SendSlice()
     {
         Now = recorder.Time.GetTimestamp();
+        FetchSlice();
         while (_visitsOut < SliceSize && _due.TryDequeue(out RecordedTrace? trace))
         {
             if (trace.Lease == s_ended)
@@ -98,6 +102,20 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
             Shelve(lease);
         }
         EndVisit();
+    }
+
+    // Callers wrote these on other cores. Read in one tight loop, the cache misses overlap.
+    private void FetchSlice()
+    {
+        long sum = 0;
+        int left = SliceSize;
+        foreach (RecordedTrace trace in _due)
+        {
+            sum += trace.Fetch();
+            if (--left == 0)
+                break;
+        }
+        Fetched = sum;
     }
 
     private void Shelve(TraceLease lease)

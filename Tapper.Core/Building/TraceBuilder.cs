@@ -3,6 +3,8 @@ namespace Tapping;
 /// <summary>Takes what a trace's builder has finished.</summary>
 internal interface ITraceOutlet
 {
+    SpanPool Pool { get; }
+
     /// <summary>Whether the trace's fate depends on spans still to come, so that none should leave early.</summary>
     bool NeedsWhole(RecordedTrace trace);
 
@@ -84,11 +86,9 @@ internal sealed class TraceBuilder
     private void Start(in Call call, long time)
     {
         bool isRoot = _spans.Count == 0;
-        var span = new FinishedSpan(_trace.TraceId, call.SpanId, call.ParentId, _trace.Endpoint, time)
-        {
-            Kind = call.Kind <= SpanKind.Consumer ? call.Kind : SpanKind.Local,
-            Shared = isRoot && _trace.SharesRootSpan,
-        };
+        FinishedSpan span = _outlet.Pool.Rent(_trace.TraceId, call.SpanId, call.ParentId, _trace.Endpoint, time);
+        span.Kind = call.Kind <= SpanKind.Consumer ? call.Kind : SpanKind.Local;
+        span.Shared = isRoot && _trace.SharesRootSpan;
         // A request's root gets as many tags again when it ends.
         if (isRoot && _trace.Inherited?.RequestId is not null)
             span.ReserveTags(TagsOfRequest);

@@ -19,10 +19,13 @@ internal sealed class Subscribers
 
     public void Remove(TraceSubscription subscription) => ImmutableInterlocked.Update(ref _all, all => all.Remove(subscription));
 
-    public void Publish(FinishedTrace trace)
+    /// <summary>False if nobody listens.</summary>
+    public bool Publish(FinishedTrace trace)
     {
-        foreach (TraceSubscription subscription in _all)
+        ImmutableArray<TraceSubscription> all = _all;
+        foreach (TraceSubscription subscription in all)
             subscription.Offer(trace);
+        return !all.IsEmpty;
     }
 
     public void Close()

@@ -73,6 +73,18 @@ internal sealed class Inbox
             _deltas[i] = default;
     }
 
+    /// <summary>Reads from each of a filled inbox's cache lines, for the same end. A caller may be writing meanwhile, so the sum means nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long Fetch()
+    {
+        (Call[] calls, Delta[] deltas, long sum) = (_calls, _deltas, 0);
+        for (int i = Math.Min(Math.Min(_callCount, calls.Length), LargestToReuse) - 1; i >= 0; i--)
+            sum += calls[i].Time;
+        for (int i = Math.Min(Math.Min(_deltaCount, deltas.Length), LargestToReuse) - 1; i >= 0; i -= 2)
+            sum += deltas[i].Value.Whole;
+        return sum;
+    }
+
     public void Clear()
     {
         _calls.AsSpan(0, _callCount).Clear();

@@ -203,6 +203,10 @@ internal sealed class RecordedTrace : LocalTrace
         }
     }
 
+    /// <inheritdoc cref="Inbox.Fetch"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long Fetch() => _expiresAt + (_inbox?.Fetch() ?? 0);
+
     /// <summary>Notes that spans have left for the reporters.</summary>
     public void Release(int spans)
     {

@@ -21,6 +21,7 @@ internal sealed class TailSampler(KeepOptions options, Warnings warnings)
         }
         try
         {
+            trace.MayBeKept |= _predicate is not null;
             return _predicate?.Invoke(trace) ?? false;
         }
         catch (Exception fault)

@@ -3,13 +3,15 @@ namespace Tapping;
 /// <summary>One span as it is reported. It no longer changes once a reporter has it.</summary>
 public sealed class FinishedSpan
 {
+    private const int MostTagsToReuse = 16;
+
     private SpanTag[] _tags = [];
 
     internal FinishedSpan(TraceId traceId, ulong id, ulong parentId, ServiceEndpoint endpoint, long startTime) =>
         (TraceId, Id, ParentBits, Endpoint, StartTime) = (traceId, id, parentId, endpoint, startTime);
 
     /// <summary>The trace that the span belongs to.</summary>
-    public TraceId TraceId { get; }
+    public TraceId TraceId { get; private set; }
 
     /// <summary>The span's own id.</summary>
     public SpanId SpanId => new(Id);
@@ -24,7 +26,7 @@ public sealed class FinishedSpan
     public SpanKind Kind { get; internal set; }
 
     /// <summary>True for the server half of a span whose id the caller made.</summary>
-    public bool Shared { get; internal init; }
+    public bool Shared { get; internal set; }
 
     /// <summary>When the span started.</summary>
     public DateTimeOffset Start => UnixTicks.ToDateTimeOffset(StartTime);
@@ -65,11 +67,11 @@ public sealed class FinishedSpan
     /// <summary>The related spans.</summary>
     public IReadOnlyList<SpanLink> Links => Details?.Links?.AsReadOnly() ?? (IReadOnlyList<SpanLink>)[];
 
-    internal ulong Id { get; }
+    internal ulong Id { get; private set; }
 
-    internal ulong ParentBits { get; }
+    internal ulong ParentBits { get; private set; }
 
-    internal long StartTime { get; }
+    internal long StartTime { get; private set; }
 
     internal long EndTime { get; set; }
 
@@ -117,6 +119,21 @@ public sealed class FinishedSpan
         copy.Details = Details is null ? null : new SpanDetails { Events = Details.Events?.ToList(), Links = Details.Links?.ToList() };
         copy.EndTime = IsOpen ? Math.Max(now, StartTime + UnixTicks.PerMicrosecond) : EndTime;
         return copy;
+    }
+
+    /// <summary>Lets go of the application's values. False if the span is too large to be worth keeping.</summary>
+    internal bool TryEmpty()
+    {
+        foreach (ref SpanTag tag in TagSpan)
+            tag = default;
+        (TagCount, Name, Remote, Details, Ending, Status, IsIndependent) = (0, "", null, null, 0, SpanStatus.Unset, false);
+        return _tags.Length <= MostTagsToReuse;
+    }
+
+    internal FinishedSpan Reuse(TraceId traceId, ulong id, ulong parentId, ServiceEndpoint endpoint, long startTime)
+    {
+        (TraceId, Id, ParentBits, Endpoint, StartTime, EndTime) = (traceId, id, parentId, endpoint, startTime, 0);
+        return this;
     }
 
     internal bool HasEvent(string value) => Details?.Events?.Exists(e => e.Value == value) ?? false;

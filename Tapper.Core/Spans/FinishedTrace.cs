@@ -29,6 +29,9 @@ public sealed class FinishedTrace
 
     internal Verdict Verdict { get; set; }
 
+    /// <summary>Whether users' code gets this object, so that its spans must never be reused.</summary>
+    internal bool MayBeKept { get; set; }
+
     /// <summary>The first span with this name, or null.</summary>
     public FinishedSpan? Find(string name) => Array.Find(SpanArray, span => span.Name == name);
 

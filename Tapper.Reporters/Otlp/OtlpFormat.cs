@@ -45,6 +45,8 @@ internal abstract class OtlpFormat<TItem>(IReadOnlyDictionary<string, string> re
 
     protected static void WriteAttribute(int field, string key, in TagValue value, ByteBuffer proto)
     {
+        if (proto.TryShortAttribute(field, key, value))
+            return;
         int pair = proto.Begin(field);
         proto.Text(1, key);
         int any = proto.Begin(2);

@@ -50,7 +50,7 @@ internal static class ProtoWriter
     public static void Id(this ByteBuffer proto, int field, ulong id)
     {
         Span<byte> room = proto.GetSpan(10);
-        (room[0], room[1]) = ((byte)((field << 3) | (int)WireType.Delimited), 8);
+        (room[0], room[1]) = (KeyByte(field, WireType.Delimited), 8);
         BinaryPrimitives.WriteUInt64BigEndian(room[2..], id);
         proto.Advance(10);
     }
@@ -59,10 +59,30 @@ internal static class ProtoWriter
     public static void Id(this ByteBuffer proto, int field, TraceId id)
     {
         Span<byte> room = proto.GetSpan(18);
-        (room[0], room[1]) = ((byte)((field << 3) | (int)WireType.Delimited), 16);
+        (room[0], room[1]) = (KeyByte(field, WireType.Delimited), 16);
         BinaryPrimitives.WriteUInt64BigEndian(room[2..], id.High);
         BinaryPrimitives.WriteUInt64BigEndian(room[10..], id.Low);
         proto.Advance(18);
+    }
+
+    /// <summary>Writes a key with a text or a small number in one go, if all its lengths fit in a byte, as they nearly always do.</summary>
+    public static bool TryShortAttribute(this ByteBuffer proto, int field, string key, in TagValue value)
+    {
+        Span<byte> room = proto.GetSpan((2 * ShortAscii.Longest) + 16);
+        if (!ShortAscii.TryCopy(key, room[4..]))
+            return false;
+        Span<byte> any = room[(4 + key.Length)..];
+        int length;
+        if (value.Text is { } text && ShortAscii.TryCopy(text, any[4..]))
+            (any[2], any[3], length) = (KeyByte(1, WireType.Delimited), (byte)text.Length, 2 + text.Length);
+        else if (value.Type == TagType.Whole)
+            (any[2], length) = (KeyByte(3, WireType.Varint), 1 + PutVarint(any[3..], (ulong)value.Whole));
+        else
+            return false;
+        (any[0], any[1]) = (KeyByte(2, WireType.Delimited), (byte)length);
+        (room[0], room[1], room[2], room[3]) = (KeyByte(field, WireType.Delimited), (byte)(4 + key.Length + length), KeyByte(1, WireType.Delimited), (byte)key.Length);
+        proto.Advance(6 + key.Length + length);
+        return true;
     }
 
     /// <summary>Opens a nested message, with one byte kept for its length.</summary>
@@ -84,6 +104,9 @@ internal static class ProtoWriter
             EndLong(proto, start, length);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static byte KeyByte(int field, WireType type) => (byte)((field << 3) | (int)type);
+
     private static void EndLong(ByteBuffer proto, int start, int length)
     {
         int more = BitOperations.Log2((uint)length) / 7;
@@ -97,7 +120,7 @@ internal static class ProtoWriter
     private static void Key(this ByteBuffer proto, int field, WireType type)
     {
         if (field < 16)
-            proto.Write((byte)((field << 3) | (int)type));
+            proto.Write(KeyByte(field, type));
         else
             proto.Advance(PutVarint(proto.GetSpan(5), (uint)((field << 3) | (int)type)));
     }

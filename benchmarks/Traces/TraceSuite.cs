@@ -38,6 +38,8 @@ internal static class TraceSuite
 
     public static void RunAtRest()
     {
+        Table.Row("Making the first tracer and its first trace", FirstTraceMilliseconds(out double untilDelivered), "ms");
+        Table.Row("From there until the actors have started and delivered it", untilDelivered, "ms");
         Table.Row("Idle CPU, of one core", IdlePercent(), "%");
         Table.Row("Memory for each of 100,000 live traces", LiveTraceBytes(), "B");
     }
@@ -91,6 +93,20 @@ internal static class TraceSuite
             }
         });
         return (times.Median(time => time), (Environment.CpuUsage.TotalTime - ThreadCpu.Now - others).TotalMicroseconds / Traces);
+    }
+
+    private static double FirstTraceMilliseconds(out double untilDelivered)
+    {
+        long start = Stopwatch.GetTimestamp();
+        using var ours = new TapperContender(new ZipkinOptions());
+        double first = 0;
+        ours.Deliver(1, () =>
+        {
+            ours.Trace(0);
+            first = Stopwatch.GetElapsedTime(start).TotalMilliseconds;
+        });
+        untilDelivered = Stopwatch.GetElapsedTime(start).TotalMilliseconds - first;
+        return first;
     }
 
     private static double IdlePercent()

@@ -1,0 +1,66 @@
+using System.Diagnostics;
+
+namespace Tapping;
+
+/// <summary>Whether the cost of a span stays level as a trace grows, and as a second thread traces too.</summary>
+internal static class ScaleSuite
+{
+    private const int SpansPerRound = 200_000;
+
+    public static void Run()
+    {
+        using var ours = new TapperContender(new ZipkinOptions { QueueBytes = 256 << 20 });
+        foreach (bool isNested in (bool[])[false, true])
+        {
+            int[] sizes = [1_000, 10_000, 100_000];
+            Cost[] costs = Cost.Compare(7, [.. sizes.Select(Func<Cost> (size) => () => Cost.Measure(SpansPerRound, () => Trace(ours, size, isNested)))]);
+            foreach ((int size, Cost cost) in sizes.Zip(costs))
+                Console.WriteLine($"| A span of a {(isNested ? "nested" : "flat")} trace of {size:N0} | {cost.CpuMicros:0.00} µs, {cost.Bytes:N0} B | | |");
+        }
+        List<double>[] times = Rounds.TakeTurns(31, () => CallersTime(ours, threads: 2), () => CallersTime(ours, threads: 1));
+        Table.Row("Caller's time with two threads, beside Tapper with one", times[0].Median(time => time), times[1].Median(time => time), "µs");
+    }
+
+    private static void Trace(TapperContender ours, int size, bool isNested)
+    {
+        for (int done = 0; done < SpansPerRound; done += size)
+        {
+            ours.DeliverSpans(size, () =>
+            {
+                Delta[] tags = [Annotate.Tag(Contender.StandardMarker, "gold")];
+                TapperId id = ours.Tracer.Start("root", annotations: tags);
+                for (int i = 1; i < size; i++)
+                    id = Tapper.StartSpan(id, "step", annotations: tags) is var child && isNested ? child : Tapper.FinishSpan(child);
+                for (int i = 1; isNested && i < size; i++)
+                    id = Tapper.FinishSpan(id);
+                Tapper.Finish(id);
+            });
+        }
+    }
+
+    /// <summary>The median time of a trace while the threads run side by side, in bursts too short to wake the engine.</summary>
+    private static double CallersTime(TapperContender ours, int threads)
+    {
+        const int Traces = 400;
+        double[] times = new double[threads * Traces];
+        int ready = 0;
+        ours.Deliver(times.Length, () =>
+        {
+            Thread[] callers = [.. Enumerable.Range(0, threads).Select(caller => new Thread(() =>
+            {
+                Interlocked.Increment(ref ready);
+                while (Volatile.Read(ref ready) < threads)
+                    Thread.SpinWait(1);
+                for (int i = 0; i < Traces; i++)
+                {
+                    long before = Stopwatch.GetTimestamp();
+                    ours.Trace(i);
+                    times[(caller * Traces) + i] = (Stopwatch.GetTimestamp() - before) * 1e6 / Stopwatch.Frequency;
+                }
+            }))];
+            Array.ForEach(callers, caller => caller.Start());
+            Array.ForEach(callers, caller => caller.Join());
+        });
+        return times.Median(time => time);
+    }
+}
