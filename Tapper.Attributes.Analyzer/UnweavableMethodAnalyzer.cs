@@ -32,6 +32,7 @@ public sealed class UnweavableMethodAnalyzer : DiagnosticAnalyzer
 
     private static string? Obstacle(IMethodSymbol method) => method.ContainingType.IsValueType && !method.IsStatic ? "belongs to a struct"
         : method.ReturnsByRef || method.ReturnsByRefReadonly ? "returns by reference"
+        : method.Parameters.Any(parameter => parameter.RefKind == RefKind.Ref) ? "takes a ref parameter, of which it would get a copy"
         : method.Parameters.Select(parameter => parameter.Type).Append(method.ReturnType).Any(CannotBeBoxed) ? "takes or returns a ref struct or a pointer"
         : null;
 

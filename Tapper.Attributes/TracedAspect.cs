@@ -29,7 +29,8 @@ public sealed class TracedAspect
         }
         catch (Exception fault)
         {
-            SpanEnd.Now(span, fault);
+            SpanCalls.RecordException(span, fault);
+            SpanEnd.Finish(span);
             throw;
         }
         finally

@@ -48,17 +48,20 @@ internal static class VariableDefaults
         }
         catch (Exception fault) when (fault is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
         {
-            variables.Refuse(RulesVariable, "must be a JSON list of rules, each with a sample_rate from 0 to 1 and any of service, name and resource");
+            variables.Refuse(RulesVariable, "must be a JSON list of rules, each with a sample_rate from 0 to 1 and any of service, name and resource. A rule with both of the last two must name http.server.request");
             return [];
         }
     }
 
     private static SamplingRule ReadRule(JsonElement rule)
     {
-        string? Text(string key) => rule.TryGetProperty(key, out JsonElement value) ? value.GetString() : null;
-        // A rule that also asks for tags would match more traces here than it was meant to.
-        return rule.GetProperty("sample_rate").GetDouble() is >= 0 and <= 1 and double rate && !rule.TryGetProperty("tags", out _)
-            ? new SamplingRule { Service = Text("service"), Name = Text("resource") ?? Text("name"), Rate = rate }
+        string? Text(string key) => rule.TryGetProperty(key, out JsonElement value) && value.GetString() is not "*" and var text ? text : null;
+        (string? operation, string? resource) = (Text("name"), Text("resource"));
+        // All requests are one operation, under our name for it or that of Datadog's own tracer.
+        bool isRequest = operation is not null && (UserPattern.Matches(operation, "http.server.request") || UserPattern.Matches(operation, "aspnet_core.request"));
+        // Passing over tags, or one of two names, would match more traces than the rule was meant to.
+        return rule.GetProperty("sample_rate").GetDouble() is >= 0 and <= 1 and double rate && !rule.TryGetProperty("tags", out _) && (isRequest || operation is null || resource is null)
+            ? new SamplingRule { Service = Text("service"), Name = isRequest ? resource : resource ?? operation, Route = isRequest ? "*" : null, Rate = rate }
             : throw new FormatException();
     }
 }

@@ -47,6 +47,6 @@ public static class ActorTracing
         ConsistentHashableEnvelope hashed => new ConsistentHashableEnvelope(Wrap(hashed.Message, id), hashed.HashKey),
         IWrappedMessage sharded when message.GetType() is { FullName: "Akka.Cluster.Sharding.ShardingEnvelope" } type =>
             Activator.CreateInstance(type, type.GetProperty("EntityId")!.GetValue(message), Wrap(sharded.Message, id))!,
-        _ => TracedMessage.CanCarry(message) ? TracedMessage.Of(message, id) : message,
+        _ => TracedMessage.CanCarry(message) && !TracedMessage.IsAkkasNetworking(message.GetType()) ? TracedMessage.Of(message, id) : message,
     };
 }

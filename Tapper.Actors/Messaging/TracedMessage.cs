@@ -22,6 +22,9 @@ internal class TracedMessage : IWrappedMessage
     /// <summary>False for the messages that Akka acts on by their type before any actor sees them.</summary>
     public static bool CanCarry(object? message) => message is not (null or TracedMessage or IAutoReceivedMessage or ISystemMessage or RouterManagementMessage);
 
+    public static bool IsAkkasNetworking(Type? type) =>
+        type?.Namespace is { } name && (name.StartsWith("Akka.Cluster", StringComparison.Ordinal) || name.StartsWith("Akka.Remote", StringComparison.Ordinal));
+
     public static TracedMessage Of(object message, TapperId sender, Arrival? remote = null) =>
         message is IConsistentHashable ? new Hashable(message, sender, remote) : new TracedMessage(message, sender, remote);
 

@@ -45,7 +45,8 @@ internal sealed class TracedMessageSerializer(ExtendedActorSystem system) : Seri
         if (manifest != Version || serializer == Identifier)
             throw new SerializationException("The traced message is not in a format that this version of Tapper reads.");
         object message = system.Serialization.Deserialize(payload, serializer, innerManifest);
-        return context.HasIds ? TracedMessage.Of(message, TapperId.Ignore, new(context, TimeProvider.System.GetTimestamp())) : message;
+        // An envelope must not carry past Akka's untrusted mode what that would refuse.
+        return context.HasIds && TracedMessage.CanCarry(message) && message is not IPossiblyHarmful ? TracedMessage.Of(message, TapperId.Ignore, new(context, TimeProvider.System.GetTimestamp())) : message;
     }
 
     internal static (int Serializer, string Manifest, byte[] Payload, TraceContext Context) Read(byte[] bytes)

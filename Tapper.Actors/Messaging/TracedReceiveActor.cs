@@ -20,7 +20,7 @@ public abstract class TracedReceiveActor : ReceiveActor
         TracedMessage? traced = _queue is null ? message as TracedMessage : _queue.Current;
         if (_queue is TracingDeque deque && this is IActorStash { Stash: not (null or TracingStash) } owner)
             owner.Stash = new TracingStash(owner.Stash, deque, (ActorCell)Context);
-        return traced is null && Ambient.Top is null ? base.AroundReceive(receive, message) : ReceiveInSpan(receive, traced?.Message ?? message, traced);
+        return traced is null && Ambient.Top is null ? base.AroundReceive(receive, message) : ReceiveInSpan(receive, _queue is null ? traced?.Message ?? message : message, traced);
     }
 
     /// <summary>As Akka's own, and the message's span lasts until the task ends.</summary>
@@ -42,20 +42,18 @@ public abstract class TracedReceiveActor : ReceiveActor
     /// <inheritdoc cref="ReceiveAsync{T}(Func{T, Task}, Predicate{T})"/>
     protected new void RunTask(Func<Task> action) => base.RunTask(() => InSpan(static run => run(), action));
 
-    private static async Task FinishAfter<T>(Func<T, Task> handler, T message, TapperId span)
+    private static Task FinishAfter<T>(Func<T, Task> handler, T message, TapperId span)
     {
         try
         {
-            await handler(message).ConfigureAwait(false);
+            Task task = handler(message);
+            return TaskEnd.Follow(task ?? Task.CompletedTask, span, SpanCalls.FinishIndependent)?.Unwrap() ?? task!;
         }
         catch (Exception fault)
         {
             SpanCalls.RecordException(span, fault);
-            throw;
-        }
-        finally
-        {
             SpanCalls.FinishIndependent(span);
+            throw;
         }
     }
 

@@ -43,12 +43,10 @@ internal class TracingQueue(IMessageQueue inner, QueueRole role) : IMessageQueue
     /// <summary>Null for Akka's own actors that pass messages on to other nodes, and so must leave envelopes alone.</summary>
     public static QueueRole? RoleOf(IActorRef? owner, ActorSystem system)
     {
-        Type? actor = (owner as ActorRefWithCell)?.Underlying?.Props?.Type;
-        if (actor?.IsAssignableTo(typeof(TracedReceiveActor)) != true)
-            return actor?.Namespace is { } name && (name.StartsWith("Akka.Cluster", StringComparison.Ordinal) || name.StartsWith("Akka.Remote", StringComparison.Ordinal)) ? null : QueueRole.Opens;
         if (s_prepared.TryAdd(system, system))
             StartSchedulerOutsideAnyTrace(system);
-        return QueueRole.Carries;
+        Type? actor = (owner as ActorRefWithCell)?.Underlying?.Props?.Type;
+        return actor?.IsAssignableTo(typeof(TracedReceiveActor)) == true ? QueueRole.Carries : TracedMessage.IsAkkasNetworking(actor) ? null : QueueRole.Opens;
     }
 
     public void Enqueue(IActorRef receiver, Envelope envelope) =>

@@ -49,8 +49,6 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
         _handles = [.. configured.Select(reporter => new ReporterHandle<FinishedTrace>(_host, reporter.Destination, reporter.Options, reporter.Ledger))];
     }
 
-    public bool NeedsWhole(RecordedTrace trace) => gate.NeedsWhole(trace);
-
     public void Report(FinishedTrace trace)
     {
         DropReason? refusal = gate.Judge(trace);
@@ -82,7 +80,12 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
         foreach (ReporterHandle<FinishedTrace> handle in _handles)
             handle.HandOver();
         foreach (ISideChannel channel in _channels)
-            channel.HandOver(_host);
+        {
+            if (channel.TryRetire())
+                ImmutableInterlocked.Update(ref _channels, static (all, retired) => all.Remove(retired), channel);
+            else
+                channel.HandOver(_host);
+        }
         if (_gatheredPerTrace.Count == 0)
             return;
         foreach ((IReporter reporter, FinishedTrace trace) in _gatheredPerTrace)

@@ -5,6 +5,9 @@ internal interface ISideChannel
 {
     void HandOver(ReporterHost host);
 
+    /// <summary>Gives up the actor and the destination, if the channel takes no more items and has sent all.</summary>
+    bool TryRetire();
+
     /// <summary>Refuses new items and sends the rest.</summary>
     Task<bool> DrainAsync(ReporterHost host);
 
@@ -85,10 +88,28 @@ internal sealed class SideChannel<TItem> : ISideChannel
         _backpressure?.Recheck();
     }
 
-    public Task<bool> DrainAsync(ReporterHost host)
+    /// <summary>Takes no more items. Those that it has are still sent.</summary>
+    public void Refuse()
     {
         lock (_lock)
             _isClosed = true;
+    }
+
+    public bool TryRetire()
+    {
+        lock (_lock)
+        {
+            if (!_isClosed || _waiting.Count + _flushes.Count > 0 || _handle?.IsIdle == false)
+                return false;
+        }
+        _handle?.Retire();
+        Close();
+        return true;
+    }
+
+    public Task<bool> DrainAsync(ReporterHost host)
+    {
+        Refuse();
         HandOver(host);
         return _handle?.FlushAsync() ?? Task.FromResult(true);
     }
@@ -97,8 +118,7 @@ internal sealed class SideChannel<TItem> : ISideChannel
 
     public void Close()
     {
-        lock (_lock)
-            _isClosed = true;
+        Refuse();
         if (TryTake(out List<(TItem Item, bool WaitedForRoom)> items, out List<TaskCompletionSource<bool>> flushes))
         {
             _ledger.Refuse(items.Count, DropReason.Shutdown);

@@ -32,9 +32,10 @@ internal sealed class TraceActor(Recorder recorder, TraceRoster roster, Reporter
             roster.Inboxes.Return(calls);
             if (isOver)
                 return null;
+            bool isLookedAt = false;
             foreach (Inspection inspection in roster.Inspections)
-                inspection.Offer(trace, _builder.Held, roster.Now, reporters.Gate);
-            if (roster.Inspections.Count == 0)
+                isLookedAt |= inspection.Offer(trace, _builder.Held, roster.Now, reporters.Gate);
+            if (!isLookedAt)
                 _builder.ReleaseOldChildren(roster.Now);
             return expiresAt;
         }

@@ -33,6 +33,8 @@ internal sealed class LaidOutSpan(FinishedSpan span, int depth)
 /// <summary>Puts spans in waterfall order and finds the critical path, without recursion, since a trace may nest very deep.</summary>
 internal static class TraceLayout
 {
+    private const long ReplyToEnd = TimeSpan.TicksPerMillisecond;
+
     public static List<LaidOutSpan> Of(IReadOnlyList<FinishedSpan> spans)
     {
         List<LaidOutSpan> rows = [], ancestors = [];
@@ -60,9 +62,10 @@ internal static class TraceLayout
             foreach (LaidOutSpan child in step.Row.Children.OrderByDescending(child => child.Span.EndTime))
             {
                 // The far side of a call may end just after its caller has the answer. Other spans that outlast their parent held nothing up.
-                bool wasAwaited = child.Span.Ending != SpanEnding.Unfinished && (child.Span.Kind == SpanKind.Server || child.Span.EndTime <= step.Row.Span.EndTime);
+                long slack = child.Span.Kind is SpanKind.Server or SpanKind.Consumer ? ReplyToEnd : 0;
+                bool wasAwaited = child.Span.Ending != SpanEnding.Unfinished && (child.Span.Kind == SpanKind.Server || child.Span.EndTime <= step.Row.Span.EndTime + slack);
                 (long start, long end) = (Math.Max(child.Span.StartTime, step.From), Math.Min(child.Span.EndTime, step.To));
-                if (!wasAwaited || end > reached || end <= start)
+                if (!wasAwaited || end > reached + slack || (end = Math.Min(end, reached)) <= start)
                     continue;
                 Mark(step.Row, end, reached);
                 pending.Push((child, start, end));

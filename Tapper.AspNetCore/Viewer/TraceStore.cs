@@ -5,10 +5,11 @@ internal sealed class TraceStore(ViewerOptions options)
 {
     private readonly Lock _lock = new();
     private readonly Dictionary<TraceId, LinkedListNode<StoredTrace>> _byId = [];
-    private readonly LinkedList<StoredTrace> _ordinary = [], _notable = [];
-    private long _ordinaryBytes;
 
-    public long Bytes { get; private set; }
+    // Log lines wait on their own shelf, since sampling may never keep their trace.
+    private readonly Shelf _ordinary = [], _notable = [], _onlyLogs = [];
+
+    public long Bytes => _ordinary.Bytes + _notable.Bytes + _onlyLogs.Bytes;
 
     public long MaxBytes { get; } = options.MaxBytes;
 
@@ -40,9 +41,8 @@ internal sealed class TraceStore(ViewerOptions options)
     {
         if (!_byId.Remove(id, out LinkedListNode<StoredTrace>? node))
             return new StoredTrace(id);
-        _ordinaryBytes -= node.List == _ordinary ? node.Value.Bytes : 0;
-        Bytes -= node.Value.Bytes;
-        node.List!.Remove(node);
+        ((Shelf)node.List!).Bytes -= node.Value.Bytes;
+        node.List.Remove(node);
         return node.Value;
     }
 
@@ -50,10 +50,18 @@ internal sealed class TraceStore(ViewerOptions options)
     {
         // Room is made first, so that a large trace does not push itself out.
         while (Bytes + trace.Bytes > MaxBytes)
-            Take((_ordinaryBytes > MaxBytes / 4 || _notable.Count == 0 ? _ordinary : _notable).First!.Value.Id);
+        {
+            Shelf fullest = _onlyLogs.Bytes > MaxBytes / 8 ? _onlyLogs : _ordinary.Bytes > MaxBytes / 4 || _notable.Count == 0 ? _ordinary : _notable;
+            Take(fullest.First!.Value.Id);
+        }
         bool isNotable = trace.HasError || trace.HasTimeout || (trace.Head is not null && trace.End - trace.Start > options.SlowerThan.Ticks);
-        _byId[trace.Id] = (isNotable ? _notable : _ordinary).AddLast(trace);
-        _ordinaryBytes += isNotable ? 0 : trace.Bytes;
-        Bytes += trace.Bytes;
+        Shelf shelf = isNotable ? _notable : trace.Head is null ? _onlyLogs : _ordinary;
+        _byId[trace.Id] = shelf.AddLast(trace);
+        shelf.Bytes += trace.Bytes;
+    }
+
+    private sealed class Shelf : LinkedList<StoredTrace>
+    {
+        public long Bytes { get; set; }
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace Tapping;
 
@@ -36,6 +37,10 @@ internal static class SafeText
 
     /// <summary>The type and message of a fault, for a warning.</summary>
     public static string Describe(Exception exception) => $"{exception.GetType().Name}: {MessageOf(exception)}";
+
+    /// <summary>Replaces lone surrogates, at which a writer with a strict encoding throws.</summary>
+    public static string WellFormed(string text) =>
+        text.AsSpan().ContainsAnyInRange('\ud800', '\udfff') ? Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text)) : text;
 
     /// <summary>Shortens text to a length that includes a closing ellipsis, without splitting a surrogate pair.</summary>
     public static string Cut(string text, int length)

@@ -12,6 +12,7 @@ internal static class TerminalText
 
     public static string Escape(string text)
     {
+        text = SafeText.WellFormed(text);
         if (!text.Any(IsUnsafe))
             return text;
         var escaped = new StringBuilder(text.Length + 16);

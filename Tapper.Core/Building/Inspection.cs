@@ -15,10 +15,11 @@ internal sealed class Inspection(TraceId? only)
     public IReadOnlyCollection<RecordedTrace> Choose(IEnumerable<RecordedTrace> live) =>
         _wanted = [.. live.Where(trace => trace.IsLive && (only is null || trace.TraceId == only)).Distinct().OrderBy(trace => trace.StartedAt).Take(MostTraces)];
 
-    public void Offer(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held, long now, TraceGate gate)
+    /// <summary>False if the trace is not one of those chosen.</summary>
+    public bool Offer(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held, long now, TraceGate gate)
     {
         if (!_wanted.Remove(trace))
-            return;
+            return false;
         var copies = new List<FinishedSpan>();
         int open = 0;
         foreach (FinishedSpan span in held)
@@ -29,6 +30,7 @@ internal sealed class Inspection(TraceId? only)
         }
         if (gate.MayShow(trace, copies))
             Found.Add(new LiveTrace(copies, open, trace.Recorder.Time.GetElapsedTime(trace.StartedAt, now), trace.Recorder.Time.GetElapsedTime(now, trace.TimesOutAt)));
+        return true;
     }
 }
 

@@ -5,8 +5,7 @@ internal interface ITraceOutlet
 {
     SpanPool Pool { get; }
 
-    /// <summary>Whether the trace's fate depends on spans still to come, so that none should leave early.</summary>
-    bool NeedsWhole(RecordedTrace trace);
+    TraceGate Gate { get; }
 
     void Report(FinishedTrace trace);
 }
@@ -70,7 +69,7 @@ internal sealed class TraceBuilder
         if (now - _lastChunk < _trace.Ttl)
             return;
         _lastChunk = now;
-        if (_finishedChildren > 0 && !_outlet.NeedsWhole(_trace))
+        if (_finishedChildren > 0 && !_outlet.Gate.NeedsWhole(_trace))
             ReportChunk();
     }
 
@@ -131,7 +130,7 @@ internal sealed class TraceBuilder
         // Waiting for a share of what is held keeps the scans linear when thousands of spans stay open.
         if (++_finishedChildren < _recorder.ChunkSpans || _finishedChildren < _spans.Count / 8)
             return;
-        if (_spans.Count >= _recorder.Limits.SpansPerTrace / 2 || !_outlet.NeedsWhole(_trace))
+        if (_spans.Count >= _recorder.Limits.SpansPerTrace / 2 || !_outlet.Gate.NeedsWhole(_trace))
             ReportChunk();
     }
 
@@ -152,6 +151,9 @@ internal sealed class TraceBuilder
         foreach (FinishedSpan span in _spans.All[1..])
             span.IsIndependent |= _spans.Find(span.ParentBits) is { IsIndependent: true } parent && parent != _spans.Root;
         EndOpenSpans(time, timedOut: false, sparesIndependent: true);
+        _outlet.Gate.JudgeSoFar(_trace, _spans.All);
+        if (_outlet.Gate.NeedsWhole(_trace))
+            return;
         (_hasRootLeft, _finishedChildren) = (true, 0);
         Report([_spans.TakeRoot(), .. _spans.TakeFinishedChildren()], hasRoot: true);
     }

@@ -5,8 +5,16 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, bool statist
 {
     private readonly TraceRedactor? _redactor = rules is null ? null : new TraceRedactor(rules);
 
+    /// <summary>Whether the trace's fate depends on spans still to come, so that none should leave early.</summary>
     public bool NeedsWhole(RecordedTrace trace) =>
         (_redactor?.HasFilter == true && !trace.IsFiltered) || (trace.Verdict is { Sampled: false, IsByHand: false } && recorder.Sampler.Tail is not null);
+
+    /// <summary>Keeps a trace that has failed or been slow already, so that the spans which are reported apart from it are kept too.</summary>
+    public void JudgeSoFar(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held)
+    {
+        if (trace.Verdict is { Sampled: false, IsByHand: false } && recorder.Sampler.Tail?.KeepsAny(held) == true)
+            trace.Verdict = (trace.Origin ?? trace).Verdict = Verdict.Chosen;
+    }
 
     /// <summary>Redacts copies of a live trace's spans. False if a rule would drop the trace.</summary>
     public bool MayShow(RecordedTrace trace, List<FinishedSpan> copies) => !(trace.Origin ?? trace).IsFiltered && _redactor?.Clean(copies) != false;

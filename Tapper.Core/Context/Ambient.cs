@@ -14,12 +14,21 @@ internal static class Ambient
     public static bool IsReporting => s_top.Value == s_reporting;
 
     /// <summary>Null if nothing set an id. A frame may hold <see cref="TapperId.Ignore"/> on purpose.</summary>
-    public static AmbientFrame? Top => s_top.Value;
+    public static AmbientFrame? Top
+    {
+        get
+        {
+            AmbientFrame? top = s_top.Value;
+            while (top is { IsWithdrawn: true })
+                top = top.Below;
+            return top;
+        }
+    }
 
-    public static TapperId Current => s_top.Value?.Id ?? TapperId.Ignore;
+    public static TapperId Current => Top?.Id ?? TapperId.Ignore;
 
     /// <summary>Makes an id current until <see cref="Leave"/> is given the returned frame.</summary>
-    public static AmbientFrame Enter(TapperId id) => s_top.Value = new AmbientFrame(id, s_top.Value, isScope: true);
+    public static AmbientFrame Enter(TapperId id) => s_top.Value = new AmbientFrame(id, Top, isScope: true);
 
     /// <summary>Starts a flow over, with one id or none. Its owner restores the whole execution context afterwards.</summary>
     public static void Reset(TapperId? id) => s_top.Value = id is { } current ? new AmbientFrame(current, null, isScope: true) : null;
@@ -52,7 +61,7 @@ internal static class Ambient
 
     public static TapperId PushTrace(TapperId id)
     {
-        AmbientFrame? below = s_top.Value;
+        AmbientFrame? below = Top;
         s_top.Value = new AmbientFrame(id, below?.Depth >= MostNestedTraces ? null : below, isScope: false);
         return id;
     }
@@ -60,7 +69,7 @@ internal static class Ambient
     /// <summary>Moves to another span of the current trace. Ids know their parents, so the stack need not grow.</summary>
     public static TapperId Move(TapperId id)
     {
-        if (s_top.Value is { } top)
+        if (Top is { } top)
             s_top.Value = top.With(id, top.Below);
         return id;
     }
@@ -68,7 +77,7 @@ internal static class Ambient
     /// <summary>Steps out of the current trace, unless a scope holds it and will do so when it ends.</summary>
     public static void PopTrace()
     {
-        if (s_top.Value is { Scope: null } top)
+        if (Top is { Scope: null } top)
             s_top.Value = top.Below;
     }
 }

@@ -20,5 +20,8 @@ internal sealed class AmbientFrame
 
     public bool HasEnded { get; set; }
 
+    /// <summary>Whether the scope has ended for every flow, and not just for the one that ended it.</summary>
+    public bool IsWithdrawn { get; set; }
+
     public AmbientFrame With(TapperId id, AmbientFrame? below) => new(id, below, isScope: false) { Scope = Scope };
 }

@@ -72,7 +72,7 @@ internal static class SpanCalls
         if (trace is DroppedTrace)
             NearestNotDropped(id)?.Verdict = trace.Verdict;
         else if (priority > 0 && trace is not RecordedTrace)
-            trace.Recorder.Warnings.Raise("priority", "A trace was kept by hand, but this service had not recorded it, so only the services that it calls from now on will. Set tapper.sampling.keep.by-hand = on.");
+            trace.Recorder.Warnings.Raise("priority", "A trace was kept by hand, but this service had not recorded it, so only the services that it calls from now on will. Set tapper.sampling.keep.by-hand = on, and do not start it with sample: false.");
     }
 
     /// <summary>Formats the exception only if the span is being recorded.</summary>

@@ -6,6 +6,7 @@ namespace Tapping;
 internal static class KeyValueText
 {
     private const int LongestKey = 200;
+    private const string Blanks = " \t\r\n";
 
     /// <summary>The text with the values of redacted and removed keys replaced; null if it holds a key that filters.</summary>
     public static string? Redact(string text, Redactor rules)
@@ -15,34 +16,47 @@ internal static class KeyValueText
         for (int at = 0; text.AsSpan(at).IndexOfAny('=', ':') is >= 0 and int offset; at++)
         {
             at += offset;
-            int keyEnd = text.AsSpan(0, at).TrimEnd(' ').Length;
-            bool isQuotedKey = keyEnd > 0 && text[keyEnd - 1] is '"' or '\'';
-            if (text[at] == ':' && !isQuotedKey)
-                continue;
-            int keyStart = keyEnd -= isQuotedKey ? 1 : 0;
-            while (keyStart > 0 && keyEnd - keyStart < LongestKey && (char.IsLetterOrDigit(text[keyStart - 1]) || text[keyStart - 1] is '_' or '-' or '.'))
-                keyStart--;
+            (int keyStart, int keyEnd) = KeyBefore(text, at);
             RedactionAction action = rules.ActionFor(text.AsSpan(keyStart..keyEnd));
             if (action == RedactionAction.Filter)
                 return null;
             if (action == RedactionAction.Keep || at < copied)
                 continue;
-            string enders = text[at] == ':' ? ",}] \t\r\n" : keyStart > 0 && text[keyStart - 1] is '?' or '&' ? "& \t\r\n" : " \t\r\n";
-            (int start, int end) = ValueAfter(text, at, enders, skipsSpaces: text[at] == ':' || text[at - 1] == ' ');
+            (int start, int end) = ValueAfter(text, at, beforeKey: keyStart > 0 ? text[keyStart - 1] : ' ');
             (cleaned ??= new StringBuilder()).Append(text, copied, start - copied).Append(UrlScrubber.Redacted);
             copied = end;
         }
         return cleaned?.Append(text, copied, text.Length - copied).ToString() ?? text;
     }
 
-    private static (int Start, int End) ValueAfter(string text, int sign, string enders, bool skipsSpaces)
+    // Also reads \"key\" from JSON inside a string, and a form's user[key] or user%5Bkey%5D.
+    private static (int Start, int End) KeyBefore(string text, int sign)
     {
-        int start = skipsSpaces ? text.Length - text.AsSpan(sign + 1).TrimStart(' ').Length : sign + 1;
-        if (start < text.Length && text[start] is '"' or '\'')
+        ReadOnlySpan<char> before = text.AsSpan(0, sign).TrimEnd(Blanks);
+        if (before is [.., '"' or '\''])
+            before = before[..^1].TrimEnd('\\');
+        else if (text[sign] == ':')
+            return default;
+        int end = before.Length - (before is [.., ']'] ? 1 : before.EndsWith("%5D", StringComparison.OrdinalIgnoreCase) ? 3 : 0), start = end;
+        while (start > 0 && end - start < LongestKey && (char.IsLetterOrDigit(text[start - 1]) || text[start - 1] is '_' or '-' or '.'))
+            start--;
+        return (start > 0 && end - start > 2 && Uri.IsHexEncoding(text, start - 1) ? start + 2 : start, end);
+    }
+
+    private static (int Start, int End) ValueAfter(string text, int sign, char beforeKey)
+    {
+        bool isJson = text[sign] == ':', isSpaced = !isJson && text[sign - 1] == ' ';
+        int start = isJson || isSpaced ? text.Length - text.AsSpan(sign + 1).TrimStart(isJson ? Blanks : " ").Length : sign + 1;
+        ReadOnlySpan<char> rest = text.AsSpan(start);
+        if (rest is ['"' or '\'', ..])
             return (start + 1, ClosingQuote(text, start));
-        if (start < text.Length && text[start] is '{' or '[')
+        if (rest is ['{' or '[', ..])
             return (start, ClosingBracket(text, start));
-        return (start, text.AsSpan(start).IndexOfAny(enders) is >= 0 and int length ? start + length : text.Length);
+        if (rest is ['\\', ..] && rest.TrimStart('\\') is ['"', .. var inside])
+            return (text.Length - inside.Length, ClosingEscapedQuote(text, text.Length - inside.Length, rest[..^inside.Length]));
+        // A record's text and a connection string let a value hold spaces.
+        string enders = isJson ? ",}]" + Blanks : isSpaced ? ",}\r\n" : beforeKey switch { ';' => ";\r\n", '?' or '&' => "&" + Blanks, _ => Blanks };
+        return (start, start + (rest.IndexOfAny(enders) is >= 0 and int length ? rest[..length] : rest).TrimEnd(' ').Length);
     }
 
     private static int ClosingQuote(string text, int opening)
@@ -51,6 +65,16 @@ internal static class KeyValueText
         while (at < text.Length && text[at] != text[opening])
             at += text[at] == '\\' ? 2 : 1;
         return Math.Min(at, text.Length);
+    }
+
+    private static int ClosingEscapedQuote(string text, int from, ReadOnlySpan<char> quote)
+    {
+        for (int at = from; (at = text.IndexOf('"', at)) >= 0; at++)
+        {
+            if (at - text.AsSpan(0, at).TrimEnd('\\').Length == quote.Length - 1)
+                return at + 1 - quote.Length;
+        }
+        return text.Length;
     }
 
     private static int ClosingBracket(string text, int opening)

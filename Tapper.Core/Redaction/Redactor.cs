@@ -17,7 +17,7 @@ internal sealed class Redactor(RedactionOptions options, Warnings warnings)
 
     private readonly IRedactor[] _own = [.. options.Redactors];
 
-    public bool HasFilter { get; } = options.Filter.Count > 0 || options.Patterns.Any(rule => rule.Action == RedactionAction.Filter);
+    public bool HasFilter { get; } = options.Filter.Count + options.Redactors.Count > 0 || options.Patterns.Any(rule => rule.Action == RedactionAction.Filter);
 
     /// <summary>Null if there are no rules.</summary>
     public static Redactor? From(RedactionOptions options, Warnings warnings) =>
@@ -39,13 +39,13 @@ internal sealed class Redactor(RedactionOptions options, Warnings warnings)
         return RedactionAction.Keep;
     }
 
-    public RedactionResult Inspect(string key, string value)
+    /// <param name="key">The value's key.</param>
+    /// <param name="value">The value as text.</param>
+    /// <param name="section">What a log line shows before the key, which rules for keys may name too.</param>
+    public RedactionResult Inspect(string key, string value, string section = "")
     {
-        RedactionAction byKey = ActionFor(key);
-        string? text = _keys.Length == 0 ? value : KeyValueText.Redact(value, this);
-        if (byKey == RedactionAction.Filter || text is null)
-            return new(RedactionAction.Filter);
-        RedactionAction action = byKey;
+        RedactionAction byKey = ActionFor(section + key), action = byKey;
+        string? text = value;
         foreach ((Regex pattern, RedactionAction onMatch) in _patterns)
         {
             if (onMatch == RedactionAction.Redact)
@@ -53,6 +53,11 @@ internal sealed class Redactor(RedactionOptions options, Warnings warnings)
             else if (onMatch > action && pattern.IsMatch(value))
                 action = onMatch;
         }
+        // Patterns come first, since replacing one word of a pair could leave the rest of a match unmatched.
+        if (_keys.Length > 0)
+            text = text != value && KeyValueText.Redact(value, this) is null ? null : KeyValueText.Redact(text, this);
+        if (action == RedactionAction.Filter || text is null)
+            return new(RedactionAction.Filter);
         text = byKey == RedactionAction.Redact ? UrlScrubber.Redacted : text;
         foreach (IRedactor redactor in _own)
         {

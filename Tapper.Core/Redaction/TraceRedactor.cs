@@ -3,6 +3,7 @@ namespace Tapping;
 /// <summary>Redacts spans in place, before anything outside the trace's actor has them. Only the engine's thread uses it.</summary>
 internal sealed class TraceRedactor(Redactor rules)
 {
+    private readonly bool _hidesMessages = rules.ActionFor(TagKeys.ExceptionMessage) != RedactionAction.Keep;
     private bool _isFiltered;
 
     public bool HasFilter => rules.HasFilter;
@@ -14,6 +15,8 @@ internal sealed class TraceRedactor(Redactor rules)
         foreach (FinishedSpan span in spans)
         {
             span.Name = Clean(span.Name);
+            if (_hidesMessages && span.Tag(TagKeys.ExceptionMessage) is not null)
+                HideCopiesOfMessage(span);
             for (int i = span.TagCount - 1; i >= 0; i--)
             {
                 // Without its tag, Zipkin would not show a failure.
@@ -28,6 +31,18 @@ internal sealed class TraceRedactor(Redactor rules)
             details.Links = details.Links?.ConvertAll(link => new SpanLink(link.Context, Clean(link.Attributes)));
         }
         return !_isFiltered;
+    }
+
+    // An exception's message is also the span's error, and stands between the frames of its stack trace.
+    private static void HideCopiesOfMessage(FinishedSpan span)
+    {
+        foreach (ref SpanTag tag in span.TagSpan)
+        {
+            if (tag.Key == TagKeys.Error)
+                tag = new SpanTag(tag.Key, new TagValue(UrlScrubber.Redacted), tag.Endpoint);
+            else if (tag.Key == TagKeys.ExceptionStack)
+                tag = new SpanTag(tag.Key, new TagValue(string.Join('\n', tag.Value.ToString().Split('\n').Where(line => line.StartsWith("   at ", StringComparison.Ordinal)))), tag.Endpoint);
+        }
     }
 
     private string Clean(string text) => Inspect("", text) is { Action: not RedactionAction.Keep } result ? result.Text : text;

@@ -9,6 +9,8 @@ internal sealed class UrlScrubber(IEnumerable<string> keptParameters)
 
     private readonly FrozenSet<string> _kept = keptParameters.ToFrozenSet(StringComparer.OrdinalIgnoreCase);
 
+    public static UrlScrubber KeepingNothing { get; } = new([]);
+
     public static KeySet UrlKeys { get; } =
         new(TagKeys.HttpUrl, TagKeys.HttpQuery, "url.full", "url.query", "http.target", "http.request.header.referer", "http.response.header.location");
 

@@ -12,13 +12,20 @@ internal sealed class TailSampler(KeepOptions options, Warnings warnings)
     public static TailSampler? From(KeepOptions options, Warnings warnings) =>
         options is { Errors: false, Timeouts: false, ByHand: false, SlowerThan: null, Predicate: null } ? null : new TailSampler(options, warnings);
 
-    public bool Keeps(FinishedTrace trace)
+    public bool KeepsAny(ReadOnlySpan<FinishedSpan> spans)
     {
-        foreach (FinishedSpan span in trace.SpanArray)
+        foreach (FinishedSpan span in spans)
         {
             if ((_errors && span.Status == SpanStatus.Error) || (_timeouts && span.Ending == SpanEnding.Timeout) || span.Duration > _slowerThan)
                 return true;
         }
+        return false;
+    }
+
+    public bool Keeps(FinishedTrace trace)
+    {
+        if (KeepsAny(trace.SpanArray))
+            return true;
         try
         {
             trace.MayBeKept |= _predicate is not null;

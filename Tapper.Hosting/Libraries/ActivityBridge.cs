@@ -8,8 +8,6 @@ internal sealed class ActivityBridge : IDisposable
 {
     private const string SpanProperty = "Tapper.Span";
 
-    private static readonly TimeSpan s_backdated = TimeSpan.FromSeconds(1);
-
     private readonly Tracer _tracer;
     private readonly ActivityListener _listener;
 
@@ -80,7 +78,7 @@ internal sealed class ActivityBridge : IDisposable
             _ => SpanKind.Local,
         };
         ulong spanId = Convert(activity.SpanId) is { IsEmpty: false } own ? own.Value : RandomIds.Current.NextSpanId();
-        DateTimeOffset? start = DateTime.UtcNow - activity.StartTimeUtc > s_backdated ? activity.StartTimeUtc : null;
+        DateTimeOffset? start = IfBackdated(activity.StartTimeUtc);
         TapperId current = Ambient.Current;
         TapperId id = IsEntry(activity.Kind) && (current.IsIgnored || ShadowActivity.Convert(activity.TraceId) != current.TraceId)
             ? _tracer.Recorder.Join(CallerOf(activity), new StartOptions(activity.DisplayName, kind, timestamp: start) { SpanId = spanId }, [])
@@ -96,6 +94,8 @@ internal sealed class ActivityBridge : IDisposable
             return;
         Ambient.Leave(bridged.Scope);
         TapperId id = bridged.Scope.Id;
+        // A library may stop an activity in a continuation, from where it cannot leave its caller's flow.
+        bridged.Scope.IsWithdrawn = bridged.Scope.Below?.Id.TraceId == id.TraceId;
         if (id.Trace is not RecordedTrace trace)
             return;
         foreach (ActivityEvent e in activity.Events)
@@ -113,11 +113,15 @@ internal sealed class ActivityBridge : IDisposable
                 _ => activity.GetTagItem("otel.status_code") is "ERROR" ? Annotate.ErrorMessage(activity.GetTagItem("otel.status_description") as string) : default,
             },
         ];
+        DateTimeOffset? end = (bridged.Start + activity.Duration) ?? IfBackdated(activity.StartTimeUtc + activity.Duration);
         if (id.SpanId.Value == trace.RootSpanId)
-            SpanCalls.Finish(id, FinishMode.AfterChildren, facts, bridged.Start + activity.Duration);
+            SpanCalls.Finish(id, FinishMode.AfterChildren, facts, end);
         else
-            Tapper.FinishSpan(id, facts, bridged.Start + activity.Duration);
+            Tapper.FinishSpan(id, facts, end);
     }
+
+    // Otherwise the trace's own clock counts. A fake one is far from the activity's, so a pause must not pass for backdating there.
+    private DateTimeOffset? IfBackdated(DateTime time) => (DateTime.UtcNow - time).TotalMilliseconds > (_tracer.Recorder.Time == TimeProvider.System ? 1 : 10_000) ? time : null;
 
     private void Guard(Action<Activity> step, Activity activity)
     {

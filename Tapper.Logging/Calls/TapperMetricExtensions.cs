@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Logging;
 
 namespace Tapping;
@@ -28,6 +29,7 @@ public static class TapperMetricExtensions
     }
 
     /// <summary>Runs async code, and logs how long its task took under the name with <c>.ms</c>, even if it fails.</summary>
+    [OverloadResolutionPriority(1)] // An async lambda fits the ValueTask overloads too.
     public static async Task<T> Measure<T>(this ILogger logger, string name, Func<Task<T>> work)
     {
         using var timing = new Timing(logger, name);
@@ -35,11 +37,18 @@ public static class TapperMetricExtensions
     }
 
     /// <inheritdoc cref="Measure{T}(ILogger, string, Func{Task{T}})"/>
+    [OverloadResolutionPriority(1)]
     public static async Task Measure(this ILogger logger, string name, Func<Task> work)
     {
         using var timing = new Timing(logger, name);
         await work().ConfigureAwait(false);
     }
+
+    /// <inheritdoc cref="Measure{T}(ILogger, string, Func{Task{T}})"/>
+    public static Task<T> Measure<T>(this ILogger logger, string name, Func<ValueTask<T>> work) => logger.Measure(name, () => work().AsTask());
+
+    /// <inheritdoc cref="Measure{T}(ILogger, string, Func{Task{T}})"/>
+    public static Task Measure(this ILogger logger, string name, Func<ValueTask> work) => logger.Measure(name, () => work().AsTask());
 
     private static void Log(ILogger logger, string kind, string name, double value)
     {

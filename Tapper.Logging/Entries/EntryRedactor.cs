@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace Tapping;
 
 /// <summary>Takes one entry through the redaction rules. It copies what it changes, since a context is shared by many entries.</summary>
@@ -5,13 +7,15 @@ internal sealed class EntryRedactor(Redactor rules)
 {
     private static readonly object s_removed = new();
 
-    private readonly List<string> _secrets = [];
+    private readonly HashSet<string> _secrets = [];
+    private string _section = "";
     private bool _isFiltered;
 
     /// <summary>True if a value changed, so that the message must be rendered from the new ones.</summary>
     public bool CleanValues(LogEntry entry)
     {
         LogFields before = entry.ValueFields;
+        _section = $"{entry.EventName ?? EntryShape.ValuesKey}.";
         return (entry.ValueFields = Clean(before, "")) != before;
     }
 
@@ -19,12 +23,34 @@ internal sealed class EntryRedactor(Redactor rules)
     public bool CleanRest(LogEntry entry, bool mayQuoteValues)
     {
         // Without a template there is no telling where a formatter put the values.
-        foreach (string secret in mayQuoteValues ? _secrets.OrderByDescending(secret => secret.Length).ToArray() : [])
-            entry.Message = entry.Message.Replace(secret, UrlScrubber.Redacted, StringComparison.Ordinal);
+        if (mayQuoteValues && _secrets.Count > 0)
+            entry.Message = WithoutSecrets(entry.Message);
+        _section = "";
         entry.Message = Clean("", entry.Message) as string ?? UrlScrubber.Redacted;
-        entry.ContextFields = Clean(entry.ContextFields, "");
         entry.ExceptionFields = entry.ExceptionFields is { } exception ? Clean(exception, "exception.") : null;
+        _section = "context.";
+        entry.ContextFields = Clean(entry.ContextFields, "");
         return !_isFiltered;
+    }
+
+    // All are found before any is replaced, since a secret may be a part of the replacement.
+    private string WithoutSecrets(string message)
+    {
+        bool[] isSecret = new bool[message.Length];
+        foreach (string secret in _secrets)
+        {
+            for (int at = 0; (at = message.IndexOf(secret, at, StringComparison.Ordinal)) >= 0; at += secret.Length)
+                isSecret.AsSpan(at, secret.Length).Fill(true);
+        }
+        var text = new StringBuilder();
+        for (int i = 0; i < message.Length; i++)
+        {
+            if (!isSecret[i])
+                text.Append(message[i]);
+            else if (i == 0 || !isSecret[i - 1])
+                text.Append(UrlScrubber.Redacted);
+        }
+        return text.ToString();
     }
 
     private LogFields Clean(LogFields fields, string prefix)
@@ -43,11 +69,11 @@ internal sealed class EntryRedactor(Redactor rules)
 
     private object? Clean(string path, object? value)
     {
-        RedactionResult result = value is LogFields or List<object?> ? new(rules.ActionFor(path)) : rules.Inspect(path, value is null ? "" : SafeText.Of(value));
+        RedactionResult result = value is LogFields or List<object?> ? new(rules.ActionFor(_section + path)) : rules.Inspect(path, value is null ? "" : SafeText.Of(value), _section);
         // The inside is searched even if it is replaced whole, since it may hold a key that filters.
         object? inside = value switch
         {
-            LogFields fields => Clean(fields, path + "."),
+            LogFields fields => Clean(fields, path == "exception.inner" ? "exception." : path + "."),
             List<object?> items when items.ConvertAll(item => Clean(path, item)) is var kept && !kept.SequenceEqual(items) => kept.FindAll(item => item != s_removed),
             _ => value,
         };

@@ -19,7 +19,7 @@ internal static partial class MessageTemplate
         if (!values.Any(pair => pair.Key == name))
             return UrlScrubber.Redacted;
         object? captured = values.Find(name), original = given.FirstOrDefault(pair => pair.Key == hole.Groups[1].Value).Value;
-        bool isUntouched = original is IFormattable && Equals(new ValueCapture().Capture(original, opensObjects: false), captured);
+        bool isUntouched = original is IFormattable and not Uri && Equals(new ValueCapture().Capture(original, opensObjects: false), captured);
         return isUntouched ? Format(hole.Groups[2].Value, original!) : Show(captured);
     });
 

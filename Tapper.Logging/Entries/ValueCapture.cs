@@ -24,7 +24,7 @@ internal struct ValueCapture()
     /// <summary>Whether a limit took anything.</summary>
     public bool HasCut { get; set; }
 
-    /// <summary>Whether a value was more than a number or a short text, so that its owner's formatter may be slow, endless or throw.</summary>
+    /// <summary>Whether a value was more than a number or a short text, so that its owner's formatter may be slow, endless, throw or show a secret.</summary>
     public bool HasComplex { get; private set; }
 
     public static string KeyOf(object? key) => SafeText.Cut(key as string ?? (key is null ? "" : SafeText.Of(key)), LongestKey);
@@ -47,6 +47,9 @@ internal struct ValueCapture()
             case byte[] bytes:
                 HasComplex = true;
                 return Text(Convert.ToBase64String(bytes.AsSpan(0, Math.Min(bytes.Length, LongestText))));
+            case Uri url:
+                HasComplex = true;
+                return Text(UrlScrubber.KeepingNothing.Scrub(TagKeys.HttpUrl, url.OriginalString));
             case IFormattable or char:
                 return Text(TagValue.Capture(value).ToObject());
         }
@@ -83,6 +86,9 @@ internal struct ValueCapture()
     /// <summary>False once there is no room, after marking the fields as cut.</summary>
     public bool TryPut(LogFields fields, string key, object? value, bool opensObjects)
     {
+        // ASP.NET Core logs each request's query under this key.
+        if (key == "QueryString" && value is string { Length: > 0 } query)
+            (value, HasComplex) = ("?" + UrlScrubber.KeepingNothing.Scrub(TagKeys.HttpQuery, query), true);
         bool isFull = IsFull(fields.Count);
         fields.Put(isFull ? Cut : key, isFull ? Mark(Cut) : Capture(value, opensObjects));
         return !isFull;

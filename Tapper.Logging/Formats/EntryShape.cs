@@ -10,9 +10,9 @@ internal static class EntryShape
 
     private static readonly ConsoleLogOptions s_everything = new();
 
-    /// <summary>Whether a user's key would pass for one of ours, or for a field inside one.</summary>
+    /// <summary>Whether a user's key would pass for one of ours, or for a field inside one, also as logfmt spells it.</summary>
     public static bool IsReserved(string key) =>
-        key.AsSpan(0, key.IndexOf('.') is >= 0 and int dot ? dot : key.Length) is "dt" or "level" or MessageKey or "trace_id" or "span_id" or "request_id" or "category" or "context" or "exception" or ValuesKey;
+        Logfmt.KeyOf(key).AsSpan(0, key.IndexOf('.') is >= 0 and int dot ? dot : key.Length) is "dt" or "level" or MessageKey or "trace_id" or "span_id" or "request_id" or "category" or "context" or "exception" or ValuesKey;
 
     /// <summary>Empties the list and fills it, so that a writer can keep one for all entries.</summary>
     public static LogFields Fill(LogFields root, LogEntry entry, ConsoleLogOptions? shown = null)

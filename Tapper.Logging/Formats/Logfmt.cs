@@ -14,6 +14,8 @@ internal readonly struct Logfmt(StringBuilder line, bool escapesNewLines)
         return text.ToString();
     }
 
+    public static string KeyOf(string key) => key.Length == 0 ? "_" : SafeText.WellFormed(key.All(IsPlain) ? key : string.Concat(key.Select(c => IsPlain(c) ? c : '_')));
+
     public void AppendEntry(LogFields root, LogEntry entry)
     {
         foreach ((string key, object? value) in root.All)
@@ -44,11 +46,9 @@ internal readonly struct Logfmt(StringBuilder line, bool escapesNewLines)
         }
         if (line.Length > _start)
             line.Append(' ');
-        foreach (char c in key.Length == 0 ? "_" : key)
-            line.Append(IsPlain(c) ? c : '_');
-        line.Append('=');
+        line.Append(KeyOf(key)).Append('=');
         if (value is not null)
-            AppendText(value is bool or List<object?> ? LogJson.Text(value) : SafeText.Of(value));
+            AppendText(value is bool or List<object?> ? LogJson.Text(value) : SafeText.WellFormed(SafeText.Of(value)));
     }
 
     private void AppendText(string text)

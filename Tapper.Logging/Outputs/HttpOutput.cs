@@ -25,7 +25,12 @@ internal sealed class HttpOutput(Tracer tracer, HttpLogOptions options) : IOutpu
 
     public Task<bool> FlushAsync() => _channel.FlushAsync();
 
-    public Task StopAsync() => _channel.FlushAsync();
+    public Task StopAsync()
+    {
+        Task flushed = _channel.FlushAsync();
+        _channel.Refuse();
+        return flushed;
+    }
 
     private static HttpDestination<LogEntry> Destination(TracerOptions tracer, HttpLogOptions options)
     {

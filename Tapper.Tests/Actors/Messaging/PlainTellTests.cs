@@ -29,6 +29,31 @@ public sealed class PlainTellTests : SendingSuite
         Assert.Equal((40.0, root.SpanId, (5, 5, 0, 0)), (spans.Named("Worker Job").Value("actor.mailbox_ms"), spans.Named("Worker Job").ParentId, Rig.Stats.Counts()));
     }
 
+    [Theory]
+    [InlineData("sampling { rate = 0, keep.slower-than = 10ms }", 3)]
+    [InlineData("redaction.patterns = [{ pattern = waiting, action = filter }]", 0)]
+    public async Task A_finished_root_shares_the_fate_of_a_message_that_is_still_handled(string settings, int reported)
+    {
+        using var rig = new Rig(settings);
+        using var gate = new ManualResetEventSlim();
+        TapperId root = rig.Tracer.Start("root");
+        Send(root, gate);
+        await NextAsync();
+        Tapper.Finish(root);
+        await rig.Tracer.FlushAsync();
+        rig.Pass(40);
+        gate.Set();
+        await Wait.Until(() => rig.Stats.Held == 0);
+        Assert.Equal(reported, (await rig.SpansAsync()).Count);
+    }
+
+    [Fact]
+    public void A_remote_envelope_hides_nothing_harmful_from_Akka()
+    {
+        var serializer = new TracedMessageSerializer((ExtendedActorSystem)Sys);
+        Assert.IsType<Harmful>(serializer.FromBinary(serializer.ToBinary(TracedMessage.Of(new Harmful(), Rig.Tracer.Start("root"))), "1"));
+    }
+
     [Fact]
     public async Task Forward_goes_on_under_the_forwarders_span()
     {
@@ -94,6 +119,8 @@ public sealed class PlainTellTests : SendingSuite
     }
 
     private protected override void Send(object message) => Target.Tell(message, Replies);
+
+    private sealed record Harmful : IPossiblyHarmful;
 
     private sealed record Quiet : IDeadLetterSuppression;
 

@@ -63,6 +63,13 @@ public sealed class ShardingTests : SendingSuite
         Assert.Equal($"{root.TraceId}", (await NextAsync()).TraceId);
     }
 
+    [Fact]
+    public async Task A_query_to_the_region_itself_is_answered()
+    {
+        using (Tapper.Ctx.Use(Rig.Tracer.Start("root")))
+            Assert.Single((await Target.AskTraced<CurrentRegions>(GetCurrentRegions.Instance, Wait.Patience)).Regions);
+    }
+
     private protected override async Task<IActorRef> StartTargetAsync()
     {
         ActorSystem host = NewSystem();

@@ -107,6 +107,28 @@ public class ViewerTests
     }
 
     [Fact]
+    public async Task Log_lines_of_traces_that_never_come_push_no_trace_out()
+    {
+        using var rig = new Rig();
+        rig.Finish(1);
+        var store = new TraceStore(new ViewerOptions { MaxBytes = 200_000 });
+        store.Add(await rig.Reporter.NextAsync());
+        for (ulong i = 1; i < 2000; i++)
+            store.Add(new TraceId(0, i), new LogLine(new SpanId(1), 0, "info", "passed over", ""));
+        Assert.Equal(("work", true), (store.All().Single().Head.Name, store.Bytes <= 200_000));
+    }
+
+    [Fact]
+    public async Task An_actor_whose_span_ends_just_after_its_reply_is_on_the_critical_path()
+    {
+        using var rig = new Rig();
+        TapperId root = rig.Tracer.Start("root");
+        Tapper.FinishSpan(Tapper.StartSpan(root, "asked", kind: SpanKind.Consumer), timestamp: Rig.Epoch.AddMilliseconds(100.2));
+        Tapper.Finish(root, timestamp: Rig.Epoch.AddMilliseconds(100));
+        Assert.Equal([0, 100], TraceLayout.Of(await rig.SpansAsync()).Select(row => row.Critical.Sum(stretch => stretch.To - stretch.From) / 10_000));
+    }
+
+    [Fact]
     public async Task The_critical_path_follows_what_was_waited_for()
     {
         using var rig = new Rig();

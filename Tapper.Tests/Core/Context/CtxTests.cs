@@ -94,11 +94,15 @@ public sealed class CtxTests : IDisposable
         Assert.Empty(await EdgesAsync());
     }
 
+    // In a process of its own, since other tests' hosts replace and stop the default tracer.
     [Fact]
-    public async Task The_twins_move_the_current_id()
+    public async Task The_twins_move_the_current_id() => Assert.Equal((0, "", ""), await ChildProcess.RunAsync(UseTheTwinsAsync));
+
+    private static async Task UseTheTwinsAsync()
     {
+        TapperId root = Tapper.Start("root", sample: false);
         var reporter = new TestReporter { Patience = Wait.Patience };
-        using TraceScope use = Tapper.Ctx.Use(_root);
+        using TraceScope use = Tapper.Ctx.Use(root);
         TapperId own = Tapper.Ctx.Start("own", reporter: reporter);
         Assert.Equal(Tapper.Ctx.StartSpan("child"), Tapper.Ctx.UpdateSpan(Annotate.Tag("k", 1)));
         Assert.Equal(own, Tapper.Ctx.FinishSpan());
@@ -106,7 +110,7 @@ public sealed class CtxTests : IDisposable
         Tapper.Ctx.Finish();
         Assert.Equal(own, Tapper.Ctx.Current);
         Tapper.Ctx.Finish();
-        Assert.Equal(_root, Tapper.Ctx.Current);
+        Assert.Equal(root, Tapper.Ctx.Current);
         Assert.Equal(1L, (await reporter.NextAsync(trace => trace.Root.Name == "own")).Find("child").Value("k"));
         Assert.Equal(own.SpanId, (await reporter.NextAsync()).Root.ParentId);
     }

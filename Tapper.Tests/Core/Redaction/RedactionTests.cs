@@ -28,9 +28,32 @@ public class RedactionTests
     [InlineData("Login { User = ann }", "Login { User = REDACTED }")]
     [InlineData("""{"user": "ann","n":1,"a.user":{"b":"}"},"user":5}""", """{"user": "REDACTED","n":1,"a.user":REDACTED,"user":REDACTED}""")]
     [InlineData("superuser=ann user: ann = user=", "superuser=ann user: ann = user=REDACTED")]
+    [InlineData("Login { User = ann lee, N = 1 }", "Login { User = REDACTED, N = 1 }")]
+    [InlineData("Server=db;User=ann lee;N=1", "Server=db;User=REDACTED;N=1")]
+    [InlineData("a[user]=ann b%5Buser%5D=ann", "a[user]=REDACTED b%5Buser%5D=REDACTED")]
+    [InlineData("{\"user\":\n\t\"ann\"}", "{\"user\":\n\t\"REDACTED\"}")]
+    [InlineData("""{\"user\":\"a \\\" b\",\"n\":1}""", """{\"user\":\"REDACTED\",\"n\":1}""")]
     [InlineData("user=ann,password=x", null)]
     public void Pairs_inside_text_are_found(string text, string expected) =>
         Assert.Equal(expected, KeyValueText.Redact(text, new Redactor(new RedactionOptions { Redact = ["user"], Filter = ["password"] }, null)));
+
+    [Fact]
+    public async Task A_key_does_not_break_up_what_a_pattern_would_hide()
+    {
+        using var rig = new Rig("""redaction { redact = [auth], patterns = [{ pattern = "Bearer \\S+" }] }""");
+        rig.Finish(1, "auth=Bearer CANARY");
+        Assert.Equal("auth=REDACTED", (await rig.SpansAsync()).Single().Name);
+    }
+
+    [Fact]
+    public async Task Hiding_an_exceptions_message_hides_its_copies()
+    {
+        using var rig = new Rig("redaction.redact = [exception.message]");
+        rig.Finish(1, "work", Annotate.Exception(Record.Exception(void () => throw new FormatException("CANARY", new IOException("CANARY too")))));
+        FinishedSpan span = (await rig.SpansAsync()).Single();
+        Assert.DoesNotContain("CANARY", string.Concat(span.Tags));
+        Assert.Contains(nameof(RedactionTests), (string)span.Value("exception.stacktrace"));
+    }
 
     [Fact]
     public async Task A_filter_drops_the_whole_trace_and_is_no_failure()
@@ -45,6 +68,17 @@ public class RedactionTests
         Assert.True(await rig.Tracer.FlushAsync());
         Tapper.FinishSpan(Tapper.StartSpan(root, "late"));
         Assert.Equal(("work", 7), ((await rig.SpansAsync()).Single().Name, rig.Stats.DroppedByReason[DropReason.Filtered]));
+    }
+
+    [Fact]
+    public async Task A_users_redactor_can_drop_a_large_trace_by_its_last_span()
+    {
+        using var rig = new Rig("limits.chunk-spans = 2", options => options.Redaction.Redactors.Add(new MailRedactor()));
+        TapperId root = rig.Tracer.Start("login");
+        for (int i = 0; i < 5; i++)
+            Tapper.FinishSpan(Tapper.StartSpan(root, "child"));
+        Tapper.Finish(root, annotations: [Annotate.Tag("private", true)]);
+        Assert.Empty(await rig.SpansAsync());
     }
 
     [Fact]
@@ -72,6 +106,7 @@ public class RedactionTests
     public sealed class MailRedactor : IRedactor
     {
         public RedactionResult Inspect(string key, string value) => key == "odd" ? throw new FormatException(value)
+            : key == "private" ? new(RedactionAction.Filter)
             : value.IndexOf('@') is >= 0 and int at ? new(RedactionAction.Redact, "…" + value[at..])
             : default;
     }

@@ -39,6 +39,28 @@ public sealed class ActivityBridgeTests : IDisposable
         Assert.Empty(await secondHost.StopAsync());
     }
 
+    [Fact]
+    public async Task An_activity_that_stops_in_another_flow_is_no_longer_current()
+    {
+        await using var web = new WebRig(hocon: Settings);
+        using TraceScope root = Tapper.Ctx.Use(web.Tracer.Start("root"));
+        for (int i = 0; i < 3; i++)
+            await Task.Run(_library.StartActivity("call").Stop);
+        Assert.Equal(root.Id, Tapper.Ctx.Current);
+        Tapper.Finish(root.Id);
+        Assert.Equal([null, root.Id.SpanId, root.Id.SpanId, root.Id.SpanId], (await web.Reporter.NextAsync()).Spans.Select(span => span.ParentId));
+    }
+
+    [Fact]
+    public async Task An_activity_keeps_the_times_that_its_library_gave_it()
+    {
+        await using var web = new WebRig(hocon: Settings, build: builder => builder.AddTapper(options => options.TimeProvider = TimeProvider.System));
+        DateTimeOffset start = DateTimeOffset.UtcNow.AddMilliseconds(-200);
+        _library.StartActivity(ActivityKind.Consumer, startTime: start).SetEndTime(start.AddMilliseconds(50).UtcDateTime).Stop();
+        FinishedSpan span = (await web.Reporter.NextAsync()).Root;
+        Assert.Equal((start, 50), (span.Start, span.Duration.TotalMilliseconds));
+    }
+
     [Theory]
     [InlineData("")]
     [InlineData("b3: 463ac35c9f6413adf8485a3953bb6124-a2fb4a1d1a96d312-0")]

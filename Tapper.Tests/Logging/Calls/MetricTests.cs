@@ -39,6 +39,28 @@ public class MetricTests
     }
 
     [Fact]
+    public async Task A_ValueTask_is_timed_to_its_end()
+    {
+        using var rig = new LogRig(Bare);
+        using TraceScope scope = Tapper.Ctx.Use(rig.Tracing.Tracer.Start("work"));
+        var result = new TaskCompletionSource<int>();
+        Task both = Task.WhenAll(rig.Logger.Measure("db", () => new ValueTask<int>(result.Task)), rig.Logger.Measure("db", () => new ValueTask(result.Task)));
+        rig.Tracing.Pass(4);
+        result.SetResult(7);
+        await both;
+        Assert.Equal(["measure#shop.db.ms=4", "measure#shop.db.ms=4"], await rig.LinesAsync());
+    }
+
+    [Fact]
+    public async Task A_pair_cannot_pass_for_an_id_or_break_a_strict_writer()
+    {
+        using var rig = new LogRig(Bare);
+        using IDisposable scope = rig.Logger.BeginScope<string>(null);
+        rig.Logger.LogValues(new Dictionary<string, object> { ["trace id"] = "forged", ["a\ud800"] = "\udc00b" });
+        Assert.Equal(["values.trace_id=forged a\ufffd=\ufffdb"], await rig.LinesAsync());
+    }
+
+    [Fact]
     public void A_disabled_level_reads_no_value()
     {
         using var rig = new LogRig("console.min-level = warning");

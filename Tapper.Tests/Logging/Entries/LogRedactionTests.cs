@@ -36,5 +36,33 @@ public class LogRedactionTests
         Assert.Equal(("forgot password", 4), ((string)kept["message"], rig.Provider.FilteredEntries));
     }
 
+    [Fact]
+    public async Task Secrets_that_spell_the_replacement_do_not_make_a_message_grow()
+    {
+        using var rig = new LogRig("redact = [pins]");
+        rig.Logger.Log(LogLevel.Information, default, new Dictionary<string, object> { ["pins"] = Enumerable.Repeat("E", 40).Append("D").ToArray() }, null, (_, _) => "a ED b");
+        Assert.Equal("a REDACTED b", (string)(await rig.EntryAsync())["message"]);
+    }
+
+    [Fact]
+    public async Task A_rule_may_name_a_key_as_the_line_shows_it()
+    {
+        using var rig = new LogRig("redact = [context.user, paid.card, values.pin, exception.message]");
+        using IDisposable scope = rig.Logger.WithContext(new { user = "CANARY" });
+        rig.Logger.LogEvent("paid", new { card = "CANARY", user = "kept" });
+        rig.Logger.LogError(new FormatException("CANARY", new IOException("CANARY")), "{Pin}", "CANARY");
+        string lines = string.Concat(await rig.LinesAsync());
+        Assert.Equal((false, true), (lines.Contains("CANARY"), lines.Contains("kept")));
+    }
+
+    [Fact]
+    public async Task A_url_loses_its_credentials_and_query_values()
+    {
+        using var rig = new LogRig();
+        rig.Logger.LogInformation("calling {Url}", new Uri("http://ann:CANARY@shop/x?token=CANARY"));
+        JsonNode entry = await rig.EntryAsync();
+        Assert.Equal(("calling http://REDACTED@shop/x?token=REDACTED", false), ((string)entry["message"], entry.ToJsonString().Contains("CANARY")));
+    }
+
     private sealed record Login(string Username, Login[] Others);
 }

@@ -28,6 +28,22 @@ public sealed class HttpOutputTests : IDisposable
     }
 
     [Fact]
+    public async Task A_disposed_provider_sends_what_it_has_and_gives_up_its_connection()
+    {
+        bool isConnected = true;
+        _server.Reply = context => Task.FromResult(context.Features.Get<Microsoft.AspNetCore.Connections.Features.IConnectionLifetimeFeature>().ConnectionClosed.Register(() => isConnected = false));
+        using LogRig rig = NewRig("");
+        Log(rig, 3);
+        rig.Provider.Dispose();
+        await Wait.Until(() =>
+        {
+            rig.Tracing.Finish(1);
+            return !isConnected;
+        });
+        Assert.Equal(3, _server.Items.Count);
+    }
+
+    [Fact]
     public async Task A_batch_leaves_when_it_is_full_or_old_and_outlasts_an_outage()
     {
         _server.Fail(503, times: 2);

@@ -39,6 +39,15 @@ public sealed class WebLoggingTests : IDisposable
     }
 
     [Fact]
+    public async Task The_frameworks_own_request_lines_hide_query_values()
+    {
+        await using WebRig web = NewWeb("", logging => logging.AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.Information));
+        await web.SendAsync("/items/7?token=CANARY");
+        Assert.Equal(2, (await EntriesAsync(web)).Count(entry => ((string)entry["message"]).Contains($"GET {web.Client.BaseAddress}items/7?token=REDACTED")));
+        Assert.DoesNotContain("CANARY", _console.ToString());
+    }
+
+    [Fact]
     public async Task An_edit_of_the_file_changes_the_level()
     {
         await using WebRig web = NewWeb("");

@@ -84,7 +84,17 @@ public sealed class DatadogFormatTests : IDisposable
         Assert.False(rig.Tracer.Start("other").Sampled);
     }
 
+    [Fact]
+    public void A_sampling_rule_may_name_the_operation_of_requests()
+    {
+        using var rig = new Rig($"reporters.datadog.url = \"{_agent.Url}\"", options => options.ReadVariable = name =>
+            name == "DD_TRACE_SAMPLING_RULES" ? """[{"name": "http.server.request", "resource": "GET *", "sample_rate": 0}]""" : null);
+        bool IsKept(string name, Delta path) => rig.Tracer.Start(name, kind: SpanKind.Server, annotations: [path]).Sampled;
+        Assert.Equal((false, true, true), (IsKept("GET", Annotate.HttpPath("/a")), IsKept("PUT", Annotate.HttpPath("/a")), IsKept("GET job", default)));
+    }
+
     [Theory]
+    [InlineData("DD_TRACE_SAMPLING_RULES", """[{"name": "a", "resource": "b", "sample_rate": 0}]""")]
     [InlineData("DD_TRACE_AGENT_URL", "ftp://x")]
     [InlineData("DD_AGENT_HOST", "http://x")]
     [InlineData("DD_TRACE_AGENT_PORT", "0")]
