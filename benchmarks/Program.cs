@@ -9,6 +9,7 @@ Dictionary<string, Action> figures = new()
     ["unsampled"] = TraceSuite.RunUnsampled,
     ["rest"] = TraceSuite.RunAtRest,
     ["scale"] = ScaleSuite.Run,
+    ["threads"] = ScaleSuite.RunThreads,
     ["web"] = WebSuite.Run,
     ["logs"] = LogSuite.Run,
     ["actors"] = ActorSuite.Run,

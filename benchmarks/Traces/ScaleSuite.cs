@@ -17,8 +17,17 @@ internal static class ScaleSuite
             foreach ((int size, Cost cost) in sizes.Zip(costs))
                 Console.WriteLine($"| A span of a {(isNested ? "nested" : "flat")} trace of {size:N0} | {cost.CpuMicros:0.00} µs, {cost.Bytes:N0} B | | |");
         }
-        List<double>[] times = Rounds.TakeTurns(31, () => CallersTime(ours, threads: 2), () => CallersTime(ours, threads: 1));
-        Table.Row("Caller's time with two threads, beside Tapper with one", times[0].Median(time => time), times[1].Median(time => time), "µs");
+    }
+
+    // Two threads may share a physical core. With a tracer each they share nothing else, so any difference is contention.
+    public static void RunThreads()
+    {
+        using TapperContender ours = new(new ZipkinOptions()), second = new(new ZipkinOptions());
+        using var theirs = new OpenTelemetryContender(Exporters.Zipkin);
+        double[] times = [.. Rounds.TakeTurns(301, () => CallersTime(ours, ours), () => CallersTime(ours, second), () => CallersTime(ours), () => CallersTime(theirs, theirs)).Select(runs => runs.Median(time => time))];
+        Table.Row("Caller's time with two threads", times[0], times[3], "µs");
+        Table.Row("The same, beside two threads with a tracer each", times[0], times[1], "µs");
+        Table.Row("The same, beside one thread", times[0], times[2], "µs");
     }
 
     private static void Trace(TapperContender ours, int size, bool isNested)
@@ -39,12 +48,13 @@ internal static class ScaleSuite
     }
 
     /// <summary>The median time of a trace while the threads run side by side, in bursts too short to wake the engine.</summary>
-    private static double CallersTime(TapperContender ours, int threads)
+    private static double CallersTime(params Contender[] contenders)
     {
         const int Traces = 400;
+        int threads = contenders.Length;
         double[] times = new double[threads * Traces];
         int ready = 0;
-        ours.Deliver(times.Length, () =>
+        void RunCallers()
         {
             Thread[] callers = [.. Enumerable.Range(0, threads).Select(caller => new Thread(() =>
             {
@@ -54,13 +64,14 @@ internal static class ScaleSuite
                 for (int i = 0; i < Traces; i++)
                 {
                     long before = Stopwatch.GetTimestamp();
-                    ours.Trace(i);
+                    contenders[caller].Trace(i);
                     times[(caller * Traces) + i] = (Stopwatch.GetTimestamp() - before) * 1e6 / Stopwatch.Frequency;
                 }
             }))];
             Array.ForEach(callers, caller => caller.Start());
             Array.ForEach(callers, caller => caller.Join());
-        });
+        }
+        contenders.CountBy(contender => contender).Aggregate(RunCallers, Action (work, callers) => () => callers.Key.Deliver(callers.Value * Traces, work))();
         return times.Median(time => time);
     }
 }
