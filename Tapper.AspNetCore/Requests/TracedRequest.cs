@@ -1,3 +1,4 @@
+using System.Net;
 using Microsoft.AspNetCore.Diagnostics;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
@@ -7,6 +8,10 @@ namespace Tapping;
 /// <summary>One request's server span, from the first middleware to the last.</summary>
 internal sealed class TracedRequest
 {
+    // A connection's requests tend to come one after another on a thread.
+    [ThreadStatic]
+    private static ServiceEndpoint? s_lastClient;
+
     private readonly HttpContext _context;
     private readonly RequestSettings _settings;
     private readonly IHttpResponseFeature _head;
@@ -37,6 +42,9 @@ internal sealed class TracedRequest
     public Exception? HandledException { get; set; }
 
     private static string? ReadHeader(IHeaderDictionary headers, string name) => headers[name];
+
+    private static ServiceEndpoint ClientAt(IPAddress ip, int port) =>
+        s_lastClient is { } last && last.Port == port && ReferenceEquals(last.Ip, ip) ? last : s_lastClient = new ServiceEndpoint(null, ip, port);
 
     private Task OnResponseStarting()
     {
@@ -86,7 +94,7 @@ internal sealed class TracedRequest
             (_context.Request.ContentLength ?? _requestBody?.Bytes) is { } size ? Annotate.HttpRequestSize(size) : default,
             Annotate.HttpResponseSize(_response.Meter.Bytes),
             Annotate.Name(name),
-            connection?.RemoteIpAddress is { } client ? Annotate.ClientAddress(new ServiceEndpoint(null, client, connection.RemotePort)) : default,
+            connection?.RemoteIpAddress is { } client ? Annotate.ClientAddress(ClientAt(client, connection.RemotePort)) : default,
         ];
         if (fault is not null || wasCutOff || status >= 500)
             RecordTrouble(fault, status, wasCutOff);
