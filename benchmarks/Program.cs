@@ -19,6 +19,8 @@ Dictionary<string, Action> suites = new(figures)
     ["all"] = RunAll,
     ["calls"] = () => BenchmarkRunner.Run<SingleCalls>(args: args[1..]),
     ["profile"] = () => TraceSuite.RunForProfiler(args.ElementAtOrDefault(1)),
+    ["soak"] = () => SoakRun.Run(args[1..]),
+    ["soak-receiver"] = SoakReceiver.Run,
     ["web-server"] = () => WebServer.Run(args[1]),
 };
 
@@ -28,7 +30,7 @@ if (args.Length == 0 || !suites.TryGetValue(args[0], out Action? suite))
     return 2;
 }
 suite();
-return 0;
+return Environment.ExitCode;
 
 // A process for each, because the JIT tunes code for the first load that it sees.
 void RunAll()

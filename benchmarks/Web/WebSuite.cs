@@ -1,5 +1,3 @@
-using System.Diagnostics;
-using System.Globalization;
 using System.Net.Sockets;
 using System.Text;
 
@@ -25,7 +23,7 @@ internal static class WebSuite
 
     private sealed class Server : IDisposable
     {
-        private readonly Process _process;
+        private readonly Companion _process;
         private readonly Socket _socket = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, ReceiveTimeout = 30_000 };
         private readonly byte[] _requests = Encoding.ASCII.GetBytes(string.Concat(Enumerable.Range(0, Pipelined).Select(i => $"GET /items/{i} HTTP/1.1\r\nHost: localhost\r\n\r\n")));
         private readonly byte[] _replies = new byte[1 << 16];
@@ -34,18 +32,15 @@ internal static class WebSuite
 
         public Server(string tracer)
         {
-            var start = new ProcessStartInfo(Environment.ProcessPath!, ["web-server", tracer]) { RedirectStandardInput = true, RedirectStandardOutput = true };
             // Idle pool threads would otherwise spin, and that time would be counted as work.
-            start.Environment["DOTNET_ThreadPool_UnfairSemaphoreSpinLimit"] = "0";
-            start.Environment["DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS"] = "1";
-            (_process, _isTraced) = (Process.Start(start)!, tracer != "none");
-            var url = new Uri(_process.StandardOutput.ReadLine()!);
-            _socket.Connect(url.Host, url.Port);
+            _process = new Companion(["web-server", tracer], ("DOTNET_ThreadPool_UnfairSemaphoreSpinLimit", "0"), ("DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS", "1"));
+            _isTraced = tracer != "none";
+            _socket.Connect(_process.Url.Host, _process.Url.Port);
         }
 
         public Cost Load()
         {
-            long[] before = ReadCounters();
+            long[] before = _process.Ask();
             for (int i = 0; i < Requests / Pipelined; i++)
             {
                 _socket.Send(_requests);
@@ -53,7 +48,7 @@ internal static class WebSuite
                     length += _socket.Receive(_replies.AsSpan(length)) is > 0 and int read ? read : throw new IOException("The server closed the connection.");
             }
             _sent += Requests;
-            long[] after = ReadCounters();
+            long[] after = _process.Ask();
             // The last span may end just after its response.
             if (_isTraced && after[2] < _sent - 1)
                 throw new InvalidOperationException($"{_sent - after[2]} spans were lost, so the figures would not be fair.");
@@ -63,15 +58,7 @@ internal static class WebSuite
         public void Dispose()
         {
             _socket.Dispose();
-            _process.StandardInput.Close();
-            _process.WaitForExit();
             _process.Dispose();
-        }
-
-        private long[] ReadCounters()
-        {
-            _process.StandardInput.WriteLine();
-            return [.. _process.StandardOutput.ReadLine()!.Split(' ').Select(number => long.Parse(number, CultureInfo.InvariantCulture))];
         }
     }
 }

@@ -1,0 +1,112 @@
+using Akka.Actor;
+using Akka.Configuration;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+
+namespace Tapping;
+
+/// <summary>A traced service that calls itself, and counts on its own the spans and entries that it causes and the exceptions that it sees.</summary>
+internal sealed class SoakApplication : IDisposable
+{
+    private const int MostRequests = 64;
+
+    private readonly ActorSystem _actors = ActorSystem.Create("soak", ConfigurationFactory.ParseString("akka.loglevel = WARNING").WithFallback(ActorTracing.Config));
+    private readonly SemaphoreSlim _requests = new(MostRequests);
+    private readonly WebApplication _web;
+    private readonly HttpClient _client;
+    private readonly ILogger _logger;
+    private long _spans, _entries, _exceptions;
+
+    public SoakApplication(Uri receiver)
+    {
+        WebApplicationBuilder builder = WebApplication.CreateSlimBuilder();
+        builder.WebHost.UseUrls("http://127.0.0.1:0");
+        builder.Services.AddHttpClient();
+        // Small queues, so that an outage fills them.
+        builder.AddTapper(options =>
+        {
+            options.Ttl = TimeSpan.FromSeconds(15);
+            options.Reporters.Add(new ZipkinOptions { Url = receiver, QueueBytes = 16 << 20 });
+        });
+        builder.Logging.ClearProviders().AddFilter((category, _) => category == "soak").AddTapper(options =>
+            (options.Console.Writer, options.Http.Url, options.Http.Format, options.Http.QueueBytes) = (TextWriter.Null, new Uri(receiver, "/logs"), HttpLogFormat.Json, 4 << 20));
+        _web = builder.Build();
+        _logger = _web.Services.GetRequiredService<ILoggerFactory>().CreateLogger("soak");
+        IActorRef pricer = _actors.ActorOf(Props.Create<Pricer>());
+        _web.MapGet("/orders/{id}", async (int id) =>
+        {
+            _logger.LogEvent("order_placed", new { id, total = await pricer.AskTraced<int>(id) });
+            return "ok";
+        });
+        _web.StartAsync().GetAwaiter().GetResult();
+        _client = _web.Services.GetRequiredService<IHttpClientFactory>().CreateClient();
+        _client.BaseAddress = new Uri(_web.Urls.First());
+        TaskScheduler.UnobservedTaskException += (_, unobserved) => Note(unobserved.Exception);
+    }
+
+    public Tracer Tracer => _web.Services.GetRequiredService<Tracer>();
+
+    public TapperLoggerProvider Logs => _web.Services.GetRequiredService<TapperLoggerProvider>();
+
+    public (long Spans, long Entries, long Exceptions) Counts => (_spans, _entries, _exceptions);
+
+    public bool IsIdle => _requests.CurrentCount == MostRequests && Tracer.Stats.LiveTraces == 0;
+
+    /// <summary>An async trace, an abandoned one, and a request unless too many are waiting.</summary>
+    public void RunRound(int number)
+    {
+        try
+        {
+            TapperId job = Tapper.Start("job", ttl: TimeSpan.FromSeconds(2), annotations: [Annotate.Tag("number", number)]);
+            TapperId step = Tapper.StartSpan(job, "step");
+            Tapper.Finish(job, async: true);
+            using (Tapper.Ctx.Use(step))
+                _logger.Count("jobs");
+            Tapper.FinishSpan(step);
+            Tapper.StartSpan(Tapper.Start("abandoned", ttl: TimeSpan.FromSeconds(2)), "never finished");
+            (_spans, _entries) = (_spans + 4, _entries + 1);
+            if (!_requests.Wait(0))
+                return;
+            // A client span, a server span, the actor's message and its child.
+            (_spans, _entries) = (_spans + 4, _entries + 1);
+            _ = RequestAsync(number);
+        }
+        catch (Exception fault)
+        {
+            Note(fault);
+        }
+    }
+
+    public void Dispose()
+    {
+        _web.DisposeAsync().AsTask().GetAwaiter().GetResult();
+        _actors.Dispose();
+        _requests.Dispose();
+    }
+
+    private async Task RequestAsync(int number)
+    {
+        try
+        {
+            await _client.GetStringAsync($"/orders/{number}");
+        }
+        catch (Exception fault)
+        {
+            Note(fault);
+        }
+        _requests.Release();
+    }
+
+    private void Note(Exception fault)
+    {
+        if (Interlocked.Increment(ref _exceptions) <= 3)
+            Console.Error.WriteLine(fault);
+    }
+
+    private sealed class Pricer : TracedReceiveActor
+    {
+        public Pricer() => Receive<int>(id => Sender.Tell(Tapper.Ctx.Run("price", () => id % 100)));
+    }
+}
