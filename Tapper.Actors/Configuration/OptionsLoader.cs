@@ -14,12 +14,14 @@ internal static class OptionsLoader
         var problems = new Problems();
         ConfigObject document = parse(problems);
         ConfigNode? settings = null;
+        var resolver = new HoconResolver(document, problems);
+        HashSet<string> misplaced = document.Fields.Keys.Any(key => Setting.Matches(key, Root)) ? [] : [.. Setting.Of(typeof(TracerOptions)).Select(setting => Setting.Fold(setting.Key))];
         foreach ((string key, ConfigNode node) in document.Fields)
         {
             if (Setting.Matches(key, Root))
-                settings = LayOver(settings, new HoconResolver(document, problems).Resolve(node, Root));
+                settings = LayOver(settings, resolver.Resolve(node, Root));
             else
-                CheckStrayKey(key, node, document, problems);
+                CheckStrayKey(key, node, misplaced, problems);
         }
         var options = new TracerOptions();
         if (LayOver(settings, overlay) is { } all)
@@ -38,20 +40,21 @@ internal static class OptionsLoader
     {
         if (under is not ConfigObject target || over is not ConfigObject source)
             return over ?? under;
+        Dictionary<string, string> spellings = target.Fields.Keys.DistinctBy(Setting.Fold).ToDictionary(Setting.Fold);
         foreach ((string key, ConfigNode value) in source.Fields)
         {
-            string same = target.Fields.Keys.FirstOrDefault(known => Setting.Matches(known, key)) ?? key;
+            string same = spellings.GetValueOrDefault(Setting.Fold(key), key);
             target.Fields[same] = LayOver(target.Fields.GetValueOrDefault(same), value)!;
         }
         return target;
     }
 
     // Other keys may belong to the application or to Akka, so only those that look like ours are faults.
-    private static void CheckStrayKey(string key, ConfigNode node, ConfigObject document, Problems problems)
+    private static void CheckStrayKey(string key, ConfigNode node, HashSet<string> misplaced, Problems problems)
     {
         if (NearestName.Distance(key, Root) <= 1)
             problems.Add(key, $"is not read. Did you mean {Root}?", node.Origin);
-        else if (!document.Fields.Keys.Any(other => Setting.Matches(other, Root)) && Setting.Of(typeof(TracerOptions)).Any(setting => Setting.Matches(key, setting.Key)))
+        else if (misplaced.Contains(Setting.Fold(key)))
             problems.Add(key, $"is not read. Put it inside {Root} {{ }}.", node.Origin);
     }
 }

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Tapping;
 
 /// <summary>
@@ -6,41 +8,37 @@ namespace Tapping;
 /// </summary>
 internal sealed class BatchSender<TItem>(TimeSpan timeout) : IDisposable
 {
+    private const int MostWaits = 3;
+
+    private static readonly TimeSpan s_usualLateness = TimeSpan.FromMilliseconds(100);
+
     private readonly CancellationTokenSource _stopping = new();
     private (Batch<TItem> Batch, Task<SendResult?> Attempt)? _overdue;
 
     /// <summary>Never throws. One call at a time.</summary>
     public async Task<SendResult> SendAsync(Batch<TItem> batch)
     {
-        // Real time: a test that moves a fake clock past a TTL must not cut off a send that is under way.
-        using var deadline = new CancellationTokenSource(timeout);
-        using CancellationTokenRegistration stop = _stopping.Token.UnsafeRegister(static source => ((CancellationTokenSource)source!).Cancel(), deadline);
-        CancellationToken token = deadline.Token;
-        try
+        // The time that a starved pool takes to begin is not the destination's.
+        await Task.CompletedTask.ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+        if (_overdue is var (earlier, overdue) && await EndsInTimeAsync(overdue).ConfigureAwait(false))
         {
-            if (_overdue is var (earlier, overdue))
-            {
-                SendResult? late = await overdue.WaitAsync(token).ConfigureAwait(false);
-                _overdue = null;
-                if (earlier == batch && late is not null)
-                    return late;
-            }
-            Task<SendResult?> attempt = Task.Run(() => AttemptAsync(batch, token), CancellationToken.None);
-            _overdue = (batch, attempt);
-            if (await attempt.WaitAsync(token).ConfigureAwait(false) is { } result)
-            {
-                _overdue = null;
-                return result;
-            }
+            _overdue = null;
+            if (earlier == batch && overdue.Result is { } late)
+                return late;
         }
-        catch (OperationCanceledException)
+        if (_overdue is null && !_stopping.IsCancellationRequested)
         {
-            // Told as a timeout, below.
+            var deadline = new CancellationTokenSource();
+            Task<SendResult?> attempt = Task.Run(() => AttemptAsync(batch, deadline.Token));
+            if (await EndsInTimeAsync(attempt).ConfigureAwait(false))
+                return attempt.Result!;
+            _overdue = (batch, attempt);
+            // Off this thread, because cancelling runs the reporter's callbacks.
+            _ = deadline.CancelAsync();
         }
         return new SendResult(SendOutcome.Unavailable, FormattableString.Invariant($"no answer within {timeout.TotalSeconds} s"));
     }
 
-    // Off this thread, because cancelling runs the reporter's callbacks.
     public void Dispose() => _ = _stopping.CancelAsync();
 
     /// <summary>Null if the attempt was cancelled.</summary>
@@ -55,5 +53,19 @@ internal sealed class BatchSender<TItem>(TimeSpan timeout) : IDisposable
         {
             return token.IsCancellationRequested ? null : new SendResult(SendOutcome.Crashed, $"it threw {SafeText.Describe(fault)}");
         }
+    }
+
+    // Real time: a test that moves a fake clock past a TTL must not cut off a send that is under way.
+    // A timer that is late shows a starved pool, in which the answer may be waiting unread, so the wait starts over.
+    private async Task<bool> EndsInTimeAsync(Task attempt)
+    {
+        for (int waits = 0; waits < MostWaits; waits++)
+        {
+            long start = Stopwatch.GetTimestamp();
+            await attempt.WaitAsync(timeout, _stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (attempt.IsCompleted || Stopwatch.GetElapsedTime(start) < timeout + s_usualLateness)
+                break;
+        }
+        return attempt.IsCompleted;
     }
 }

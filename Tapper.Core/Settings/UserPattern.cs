@@ -6,6 +6,8 @@ namespace Tapping;
 /// <summary>The wildcards and regular expressions that settings hold.</summary>
 internal static class UserPattern
 {
+    private const int LongestPattern = 10_000;
+
     /// <summary>Without backtracking, so that no input can make a match slow.</summary>
     public static Regex Compile(string pattern) => new(pattern, RegexOptions.NonBacktracking | RegexOptions.CultureInvariant, Regex.InfiniteMatchTimeout);
 
@@ -28,7 +30,10 @@ internal static class UserPattern
         {
             try
             {
-                Compile(pattern);
+                if (pattern?.Length > LongestPattern)
+                    problem(key, $"has a pattern of more than {LongestPattern} characters");
+                else
+                    Compile(pattern!);
             }
             catch (Exception fault) when (fault is ArgumentException or NotSupportedException)
             {

@@ -4,16 +4,20 @@ namespace Tapping;
 internal sealed class HoconResolver(ConfigObject document, Problems problems)
 {
     private const int Deepest = 200;
+    private const int MostValues = 4096;
 
     // Substitutions that repeat each other can make a small text grow without bound.
     private long _budget = 4L * HoconParser.LongestText;
     private int _depth;
+    private int _values;
 
     /// <summary>Null if the value is an optional substitution that has no source.</summary>
     public ConfigNode? Resolve(ConfigNode node, string key, ConfigNode? earlier = null)
     {
         if (++_depth > Deepest)
             throw problems.Fatal($"{key} ({node.Origin})", "its substitutions refer to each other in a circle, or are nested too deep.");
+        if (++_values > MostValues)
+            throw problems.Fatal($"{key} ({node.Origin})", $"the configuration grows too large: it has more than {MostValues} values.");
         Spend(16 + key.Length + ((node as ConfigText)?.Value.Length ?? 0), node, key);
         ConfigNode? resolved = node switch
         {

@@ -107,9 +107,13 @@ public class HoconTests
     [Fact]
     public void Oversized_deep_and_exploding_text_is_refused()
     {
+        string manyKeys = string.Concat(Enumerable.Range(1, 80_000).Select(i => $"k{i} = 1\n"));
         string doubling = string.Concat(Enumerable.Range(1, 40).Select(i => $"a{i} = ${{a{i - 1}}}${{a{i - 1}}}\n"));
         Assert.All(
-            [(new string(' ', 2 << 20), "is longer than"), ($"a = {new string('[', 100_000)}", "nested more than"), ($"a0 = x\n{doubling}tapper.env = ${{a40}}", "grows too large")],
+            [
+                (new string(' ', 2 << 20), "is longer than"), ($"a = {new string('[', 100_000)}", "nested more than"), ($"a0 = x\n{doubling}tapper.env = ${{a40}}", "grows too large"),
+                ($"tapper {{ {manyKeys} }}", "more than 4096 values"), ($"{manyKeys}ttl = 1s", "Put it inside tapper"), ($"tapper.http.ignore.patterns = [{new string('a', 20_000)}]", "more than 10000 characters"),
+            ],
             ((string Text, string Cause) hostile) => Assert.Contains(hostile.Cause, Assert.Throws<TapperConfigurationException>(() => Tracer.FromHocon(hostile.Text)).Message));
     }
 }
