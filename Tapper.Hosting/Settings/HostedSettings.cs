@@ -39,12 +39,15 @@ internal sealed class HostedSettings(IConfiguration configuration, IHostEnvironm
     private static ConfigNode ToNode(IConfigurationSection section, string parentKey)
     {
         string origin = $"the setting {section.Path}";
+        // What .NET's readers make of bytes in a legacy code page.
+        if (section.Value?.Contains('\ufffd') == true)
+            throw new TapperConfigurationException($"{origin}: has bytes that are not UTF-8. Save its file as UTF-8.");
         var fields = new ConfigObject(origin);
         foreach (IConfigurationSection child in section.GetChildren())
             fields.Fields[child.Key] = ToNode(child, section.Key);
         // JSON's {} and null both arrive as no value. For a reporter, "console": {} is the usual meaning.
         return fields.Fields.Count > 0 || (section.Value is null && Setting.Matches(parentKey, nameof(TracerOptions.Reporters))) ? fields
-            : section.Value is { } value ? new ConfigText(value, origin)
+            : section.Value is { } value ? new ConfigText(value.Trim(), origin)
             : new ConfigNull(origin);
     }
 }

@@ -15,10 +15,20 @@ public class HostTests
     [Fact]
     public async Task The_Tapper_section_lies_over_the_file()
     {
-        await using var web = new WebRig(hocon: "env = file, version = 1, limits.live-traces = 5", args: ["--Tapper:Env=section", "--Tapper:Limits:LiveTraces=7", "--Tapper:Propagation:0=datadog"]);
+        await using var web = new WebRig(hocon: "env = file, version = 1, limits.live-traces = 5", args: ["--Tapper:Env= section ", "--Tapper:Limits:LiveTraces=7", "--Tapper:Propagation:0=datadog"]);
         TracerOptions options = web.Tracer.Options;
         Assert.Equal(("section", "1", 7, HeaderFormat.Datadog), (options.Env, options.Version, options.Limits.LiveTraces, options.Propagation.Single()));
         Assert.Equal(web.App.Environment.ApplicationName, options.ServiceOrDefault);
+    }
+
+    [Fact]
+    public void A_setting_in_a_legacy_code_page_is_refused()
+    {
+        using var files = new Scratch();
+        files.Write("appsettings.json", System.Text.Encoding.Latin1.GetBytes("""{ "Tapper": { "Service": "café" } }"""));
+        HostApplicationBuilder builder = Host.CreateApplicationBuilder(new HostApplicationBuilderSettings { ContentRootPath = files.Folder });
+        builder.AddTapper();
+        Assert.Contains("Service: has bytes that are not UTF-8", Assert.Throws<TapperConfigurationException>(builder.Build).Message);
     }
 
     [Fact]
