@@ -1,4 +1,4 @@
-using System.Text;
+using System.Buffers;
 
 namespace Tapping;
 
@@ -8,25 +8,25 @@ internal static class KeyValueText
     private const int LongestKey = 200;
     private const string Blanks = " \t\r\n";
 
-    /// <summary>The text with the values of redacted and removed keys replaced; null if it holds a key that filters.</summary>
-    public static string? Redact(string text, Redactor rules)
+    private static readonly SearchValues<string> s_memberEnds = SearchValues.Create([", ", " }", "\r", "\n"], StringComparison.Ordinal);
+
+    /// <summary>Notes the values of redacted and removed keys. False if the text holds a key that filters.</summary>
+    public static bool FindSecrets(string text, Redactor rules, ref SecretRanges secrets)
     {
-        StringBuilder? cleaned = null;
-        int copied = 0;
+        int hiddenUntil = 0;
         for (int at = 0; text.AsSpan(at).IndexOfAny('=', ':') is >= 0 and int offset; at++)
         {
             at += offset;
             (int keyStart, int keyEnd) = KeyBefore(text, at);
             RedactionAction action = rules.ActionFor(text.AsSpan(keyStart..keyEnd));
             if (action == RedactionAction.Filter)
-                return null;
-            if (action == RedactionAction.Keep || at < copied)
+                return false;
+            if (action == RedactionAction.Keep || at < hiddenUntil)
                 continue;
-            (int start, int end) = ValueAfter(text, at, beforeKey: keyStart > 0 ? text[keyStart - 1] : ' ');
-            (cleaned ??= new StringBuilder()).Append(text, copied, start - copied).Append(UrlScrubber.Redacted);
-            copied = end;
+            (int start, hiddenUntil) = ValueAfter(text, at, beforeKey: keyStart > 0 ? text[keyStart - 1] : ' ');
+            secrets.Add(start, hiddenUntil);
         }
-        return cleaned?.Append(text, copied, text.Length - copied).ToString() ?? text;
+        return true;
     }
 
     // Also reads \"key\" from JSON inside a string, and a form's user[key] or user%5Bkey%5D.
@@ -55,8 +55,8 @@ internal static class KeyValueText
         if (rest is ['\\', ..] && rest.TrimStart('\\') is ['"', .. var inside])
             return (text.Length - inside.Length, ClosingEscapedQuote(text, text.Length - inside.Length, rest[..^inside.Length]));
         // A record's text and a connection string let a value hold spaces.
-        string enders = isJson ? ",}]" + Blanks : isSpaced ? ",}\r\n" : beforeKey switch { ';' => ";\r\n", '?' or '&' => "&" + Blanks, _ => Blanks };
-        return (start, start + (rest.IndexOfAny(enders) is >= 0 and int length ? rest[..length] : rest).TrimEnd(' ').Length);
+        int length = isSpaced ? rest.IndexOfAny(s_memberEnds) : rest.IndexOfAny(isJson ? ",}]" + Blanks : beforeKey switch { ';' => ";\r\n", '?' or '&' => "&" + Blanks, _ => Blanks });
+        return (start, start + (length >= 0 ? rest[..length] : rest).TrimEnd(' ').Length);
     }
 
     private static int ClosingQuote(string text, int opening)

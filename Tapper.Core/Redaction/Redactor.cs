@@ -45,20 +45,17 @@ internal sealed class Redactor(RedactionOptions options, Warnings warnings)
     public RedactionResult Inspect(string key, string value, string section = "")
     {
         RedactionAction byKey = ActionFor(section + key), action = byKey;
-        string? text = value;
+        SecretRanges secrets = default;
         foreach ((Regex pattern, RedactionAction onMatch) in _patterns)
         {
             if (onMatch == RedactionAction.Redact)
-                text = pattern.Replace(text, UrlScrubber.Redacted);
+                FindMatches(pattern, value, ref secrets);
             else if (onMatch > action && pattern.IsMatch(value))
                 action = onMatch;
         }
-        // Patterns come first, since replacing one word of a pair could leave the rest of a match unmatched.
-        if (_keys.Length > 0)
-            text = text != value && KeyValueText.Redact(value, this) is null ? null : KeyValueText.Redact(text, this);
-        if (action == RedactionAction.Filter || text is null)
+        if (action == RedactionAction.Filter || (_keys.Length > 0 && !KeyValueText.FindSecrets(value, this, ref secrets)))
             return new(RedactionAction.Filter);
-        text = byKey == RedactionAction.Redact ? UrlScrubber.Redacted : text;
+        string text = byKey == RedactionAction.Redact ? UrlScrubber.Redacted : secrets.Hide(value);
         foreach (IRedactor redactor in _own)
         {
             RedactionResult result = Ask(redactor, key, text);
@@ -66,6 +63,15 @@ internal sealed class Redactor(RedactionOptions options, Warnings warnings)
             action = result.Action > action ? result.Action : action;
         }
         return action > RedactionAction.Redact ? new(action) : text == value ? default : new(RedactionAction.Redact, text);
+    }
+
+    private static void FindMatches(Regex pattern, string value, ref SecretRanges secrets)
+    {
+        foreach (ValueMatch match in pattern.EnumerateMatches(value))
+        {
+            if (match.Length > 0)
+                secrets.Add(match.Index, match.Index + match.Length);
+        }
     }
 
     private RedactionResult Ask(IRedactor redactor, string key, string value)

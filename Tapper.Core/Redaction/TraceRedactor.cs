@@ -34,14 +34,17 @@ internal sealed class TraceRedactor(Redactor rules)
     }
 
     // An exception's message is also the span's error, and stands between the frames of its stack trace.
-    private static void HideCopiesOfMessage(FinishedSpan span)
+    private void HideCopiesOfMessage(FinishedSpan span)
     {
         foreach (ref SpanTag tag in span.TagSpan)
         {
-            if (tag.Key == TagKeys.Error)
-                tag = new SpanTag(tag.Key, new TagValue(UrlScrubber.Redacted), tag.Endpoint);
-            else if (tag.Key == TagKeys.ExceptionStack)
-                tag = new SpanTag(tag.Key, new TagValue(string.Join('\n', tag.Value.ToString().Split('\n').Where(line => line.StartsWith("   at ", StringComparison.Ordinal)))), tag.Endpoint);
+            if (tag.Key is not (TagKeys.Error or TagKeys.ExceptionStack))
+                continue;
+            string text = tag.Value.ToString();
+            // A filter must see the text before it goes.
+            Inspect(tag.Key, text);
+            text = tag.Key == TagKeys.Error ? UrlScrubber.Redacted : string.Join('\n', text.Split('\n').Where(line => line.StartsWith("   at ", StringComparison.Ordinal)));
+            tag = new SpanTag(tag.Key, new TagValue(text), tag.Endpoint);
         }
     }
 

@@ -1,10 +1,10 @@
-using System.Text;
-
 namespace Tapping;
 
 /// <summary>Takes one entry through the redaction rules. It copies what it changes, since a context is shared by many entries.</summary>
 internal sealed class EntryRedactor(Redactor rules)
 {
+    private const string ExceptionPath = "exception.";
+
     private static readonly object s_removed = new();
 
     private readonly HashSet<string> _secrets = [];
@@ -27,31 +27,26 @@ internal sealed class EntryRedactor(Redactor rules)
             entry.Message = WithoutSecrets(entry.Message);
         _section = "";
         entry.Message = Clean("", entry.Message) as string ?? UrlScrubber.Redacted;
-        entry.ExceptionFields = entry.ExceptionFields is { } exception ? Clean(exception, "exception.") : null;
+        entry.ExceptionFields = entry.ExceptionFields is { } exception ? Clean(exception, ExceptionPath) : null;
         _section = "context.";
         entry.ContextFields = Clean(entry.ContextFields, "");
         return !_isFiltered;
     }
 
-    // All are found before any is replaced, since a secret may be a part of the replacement.
     private string WithoutSecrets(string message)
     {
-        bool[] isSecret = new bool[message.Length];
+        SecretRanges found = default;
         foreach (string secret in _secrets)
         {
             for (int at = 0; (at = message.IndexOf(secret, at, StringComparison.Ordinal)) >= 0; at += secret.Length)
-                isSecret.AsSpan(at, secret.Length).Fill(true);
+                found.Add(at, at + secret.Length);
         }
-        var text = new StringBuilder();
-        for (int i = 0; i < message.Length; i++)
-        {
-            if (!isSecret[i])
-                text.Append(message[i]);
-            else if (i == 0 || !isSecret[i - 1])
-                text.Append(UrlScrubber.Redacted);
-        }
-        return text.ToString();
+        return found.Hide(message);
     }
+
+    // A rule for an exception's field covers that field of its inner exceptions too.
+    private string StrictestName(string path) =>
+        path.StartsWith(ExceptionPath, StringComparison.Ordinal) && path.Replace("inner.", "", StringComparison.Ordinal) is var outer && rules.ActionFor(outer) > rules.ActionFor(path) ? outer : path;
 
     private LogFields Clean(LogFields fields, string prefix)
     {
@@ -69,11 +64,12 @@ internal sealed class EntryRedactor(Redactor rules)
 
     private object? Clean(string path, object? value)
     {
-        RedactionResult result = value is LogFields or List<object?> ? new(rules.ActionFor(_section + path)) : rules.Inspect(path, value is null ? "" : SafeText.Of(value), _section);
+        string name = StrictestName(path);
+        RedactionResult result = value is LogFields or List<object?> ? new(rules.ActionFor(_section + name)) : rules.Inspect(name, value is null ? "" : SafeText.Of(value), _section);
         // The inside is searched even if it is replaced whole, since it may hold a key that filters.
         object? inside = value switch
         {
-            LogFields fields => Clean(fields, path == "exception.inner" ? "exception." : path + "."),
+            LogFields fields => Clean(fields, path + "."),
             List<object?> items when items.ConvertAll(item => Clean(path, item)) is var kept && !kept.SequenceEqual(items) => kept.FindAll(item => item != s_removed),
             _ => value,
         };

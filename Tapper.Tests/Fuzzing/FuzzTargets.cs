@@ -28,6 +28,8 @@ internal static class FuzzTargets
         ["text"] = (CheckText, ["a=1 user=\"x\\\"\" b[user]=2;user = c, {\\\"user\\\":\\\"x\\\"} \"user\": [{\"a\":\"]\"}] b%5Buser%5D=1", "http://a:b@c/d?user=1&e#f"]),
     };
 
+    private static readonly Lazy<Redactor> s_rules = new(() => new(new RedactionOptions { Redact = ["user"], Patterns = [new() { Pattern = "@\\S+" }] }, null));
+
     private static void CheckHeaders(byte[] input)
     {
         List<KeyValuePair<string, string>> headers = [.. Encoding.UTF8.GetString(input).Split('\n').Select(line => line.Split(':', 2)).Select(parts => KeyValuePair.Create(parts[0], parts[^1]))];
@@ -72,8 +74,7 @@ internal static class FuzzTargets
     private static void CheckText(byte[] input)
     {
         string text = Encoding.UTF8.GetString(input);
-        var rules = new Redactor(new RedactionOptions { Redact = ["user"] }, null);
-        Assert.DoesNotContain("CANARY!", KeyValueText.Redact(text.Replace("!", "") + " user=CANARY!", rules));
+        Assert.DoesNotContain("CANARY!", s_rules.Value.Inspect("", text.Replace("!", "") + " user=CANARY!").Replacement ?? "CANARY!");
         Assert.DoesNotContain("CANARY!", UrlScrubber.KeepingNothing.Scrub(TagKeys.HttpUrl, text.Replace("!", "") + "?&a=CANARY!"));
     }
 }

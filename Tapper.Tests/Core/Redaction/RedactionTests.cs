@@ -29,20 +29,32 @@ public class RedactionTests
     [InlineData("""{"user": "ann","n":1,"a.user":{"b":"}"},"user":5}""", """{"user": "REDACTED","n":1,"a.user":REDACTED,"user":REDACTED}""")]
     [InlineData("superuser=ann user: ann = user=", "superuser=ann user: ann = user=REDACTED")]
     [InlineData("Login { User = ann lee, N = 1 }", "Login { User = REDACTED, N = 1 }")]
+    [InlineData("Login { User = a,b}c, N = 1 }", "Login { User = REDACTED, N = 1 }")]
     [InlineData("Server=db;User=ann lee;N=1", "Server=db;User=REDACTED;N=1")]
     [InlineData("a[user]=ann b%5Buser%5D=ann", "a[user]=REDACTED b%5Buser%5D=REDACTED")]
     [InlineData("{\"user\":\n\t\"ann\"}", "{\"user\":\n\t\"REDACTED\"}")]
     [InlineData("""{\"user\":\"a \\\" b\",\"n\":1}""", """{\"user\":\"REDACTED\",\"n\":1}""")]
     [InlineData("user=ann,password=x", null)]
     public void Pairs_inside_text_are_found(string text, string expected) =>
-        Assert.Equal(expected, KeyValueText.Redact(text, new Redactor(new RedactionOptions { Redact = ["user"], Filter = ["password"] }, null)));
+        Assert.Equal(expected, new Redactor(new RedactionOptions { Redact = ["user"], Filter = ["password"] }, null).Inspect("", text).Replacement);
+
+    [Theory]
+    [InlineData("auth=Bearer CANARY", "auth=REDACTED")]
+    [InlineData("Bearer auth=\"a CANARY\" b", "REDACTED\" b")]
+    [InlineData("auth=\"ann@example.com CANARY\" b", "REDACTED\" b")]
+    public async Task Keys_and_patterns_do_not_break_up_each_others_matches(string text, string expected)
+    {
+        using var rig = new Rig("""redaction { redact = [auth], patterns = [{ pattern = "Bearer \\S+" }, { pattern = "\\S+@\\S+" }] }""");
+        rig.Finish(1, text);
+        Assert.Equal(expected, (await rig.SpansAsync()).Single().Name);
+    }
 
     [Fact]
-    public async Task A_key_does_not_break_up_what_a_pattern_would_hide()
+    public async Task A_filter_sees_a_message_that_another_rule_hides()
     {
-        using var rig = new Rig("""redaction { redact = [auth], patterns = [{ pattern = "Bearer \\S+" }] }""");
-        rig.Finish(1, "auth=Bearer CANARY");
-        Assert.Equal("auth=REDACTED", (await rig.SpansAsync()).Single().Name);
+        using var rig = new Rig("redaction { redact = [exception.message], filter = [password] }");
+        rig.Finish(1, "work", Annotate.Exception(new FormatException("outer", new IOException("password=x"))));
+        Assert.Empty(await rig.SpansAsync());
     }
 
     [Fact]

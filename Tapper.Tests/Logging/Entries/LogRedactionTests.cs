@@ -56,6 +56,15 @@ public class LogRedactionTests
     }
 
     [Fact]
+    public async Task A_rule_may_name_an_inner_exception_alone()
+    {
+        using var rig = new LogRig("redact = [exception.inner.message]");
+        rig.Logger.LogError(new FormatException("kept", new IOException("CANARY")), "failed");
+        string line = (await rig.LinesAsync()).Single();
+        Assert.Equal((false, true), (line.Contains("CANARY"), line.Contains("kept")));
+    }
+
+    [Fact]
     public async Task A_url_loses_its_credentials_and_query_values()
     {
         using var rig = new LogRig();
