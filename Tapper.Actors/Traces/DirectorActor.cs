@@ -85,7 +85,7 @@ internal sealed class DirectorActor : ActorBase
                 return;
             }
             (_isRoundWanted, _roundFlushes, _nextFlushes) = (false, _nextFlushes, _roundFlushes);
-            _roster.BeginRound(stopping: _roundFlushes.Exists(flush => flush.IsLast));
+            _roster.BeginRound(stopping: _roundFlushes.Exists(flush => flush.IsLast), flushing: _roundFlushes.Exists(flush => flush.Look is null));
             foreach (Flush flush in _roundFlushes)
             {
                 if (flush.Look is { } inspection)

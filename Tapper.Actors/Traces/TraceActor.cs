@@ -12,7 +12,7 @@ internal sealed class TraceActor(Recorder recorder, TraceRoster roster, Reporter
         var lease = (TraceLease)message;
         if (lease.Trace is { } trace && Visit(trace) is { } deadline)
         {
-            roster.Keep(lease, deadline);
+            roster.Keep(lease, deadline, _builder.WithholdsRoot);
         }
         else
         {
@@ -32,6 +32,8 @@ internal sealed class TraceActor(Recorder recorder, TraceRoster roster, Reporter
             roster.Inboxes.Return(calls);
             if (isOver)
                 return null;
+            if (roster.IsFlushing && _builder.WithholdsRoot)
+                _builder.ReportRoot();
             bool isLookedAt = false;
             foreach (Inspection inspection in roster.Inspections)
                 isLookedAt |= inspection.Offer(trace, _builder.Held, roster.Now, reporters.Gate);

@@ -14,6 +14,7 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
     private readonly Queue<RecordedTrace> _due = new();
     private readonly Stack<TraceLease> _idle = new();
     private readonly PriorityQueue<TraceLease, long> _deadlines = new();
+    private readonly HashSet<RecordedTrace> _owedToFlush = [];
     private List<RecordedTrace> _scratch = [];
     private int _visitsOut;
 
@@ -23,6 +24,9 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
     public long Now { get; private set; }
 
     public bool IsStopping { get; private set; }
+
+    /// <summary>Whether a flush waits for this round.</summary>
+    public bool IsFlushing { get; private set; }
 
     /// <summary>The looks that this round serves.</summary>
     public List<Inspection> Inspections { get; } = [];
@@ -35,11 +39,17 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
     public long? NextDeadline => _deadlines.TryPeek(out _, out long deadline) ? deadline : null;
 
     /// <summary>Takes in the traces that callers queued, and those whose time is up.</summary>
-    public void BeginRound(bool stopping)
+    public void BeginRound(bool stopping, bool flushing)
     {
-        IsStopping |= stopping;
+        (IsStopping, IsFlushing) = (IsStopping || stopping, flushing);
         Inspections.Clear();
         recorder.Intake.Drain(_due, Inboxes, ref _scratch);
+        if (flushing)
+        {
+            foreach (RecordedTrace trace in _owedToFlush)
+                _due.Enqueue(trace);
+            _owedToFlush.Clear();
+        }
         long now = IsStopping ? long.MaxValue : recorder.Time.GetTimestamp();
         while (_deadlines.TryPeek(out TraceLease? lease, out long queued) && queued <= now)
         {
@@ -85,8 +95,10 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
     }
 
     /// <summary>Ends a visit after which the trace goes on.</summary>
-    public void Keep(TraceLease lease, long deadline)
+    public void Keep(TraceLease lease, long deadline, bool isOwedToFlush)
     {
+        if (isOwedToFlush)
+            _owedToFlush.Add(lease.Trace!);
         lease.Deadline = deadline;
         Watch(lease);
         EndVisit();
@@ -98,6 +110,8 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
         if (lease.Trace is { } trace)
         {
             (trace.Lease, lease.Trace) = (s_ended, null);
+            if (_owedToFlush.Count > 0)
+                _owedToFlush.Remove(trace);
             recorder.Intake.Retire();
             Shelve(lease);
         }

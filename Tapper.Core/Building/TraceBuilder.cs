@@ -31,6 +31,9 @@ internal sealed class TraceBuilder
 
     public ReadOnlySpan<FinishedSpan> Held => _spans.All;
 
+    /// <summary>Whether the root has finished, and stays only because a filter may yet match a span that goes on.</summary>
+    public bool WithholdsRoot { get; private set; }
+
     /// <summary>Applies the calls in order. True if they ended the trace, which has then been reported.</summary>
     public bool Apply(RecordedTrace trace, Inbox inbox)
     {
@@ -73,13 +76,20 @@ internal sealed class TraceBuilder
             ReportChunk();
     }
 
+    /// <summary>Reports the finished root with its finished children, while the independent spans go on.</summary>
+    public void ReportRoot()
+    {
+        (_hasRootLeft, WithholdsRoot, _finishedChildren) = (true, false, 0);
+        Report([_spans.TakeRoot(), .. _spans.TakeFinishedChildren()], hasRoot: true);
+    }
+
     /// <summary>Forgets the trace, whatever state it is in.</summary>
     public void Reset()
     {
         if (_spans.Count > 0)
             _spans.TakeAll();
         _editor.Release();
-        (_trace, _finishedChildren, _lastChildEnd, _lastCall, _lastChunk, _hasRootLeft) = (null!, 0, 0, 0, 0, false);
+        (_trace, _finishedChildren, _lastChildEnd, _lastCall, _lastChunk, _hasRootLeft, WithholdsRoot) = (null!, 0, 0, 0, 0, false, false);
     }
 
     private void Start(in Call call, long time)
@@ -153,9 +163,9 @@ internal sealed class TraceBuilder
         EndOpenSpans(time, timedOut: false, sparesIndependent: true);
         _outlet.Gate.JudgeSoFar(_trace, _spans.All);
         if (_outlet.Gate.NeedsWhole(_trace))
-            return;
-        (_hasRootLeft, _finishedChildren) = (true, 0);
-        Report([_spans.TakeRoot(), .. _spans.TakeFinishedChildren()], hasRoot: true);
+            WithholdsRoot = !_outlet.Gate.IsUndecided(_trace);
+        else
+            ReportRoot();
     }
 
     private void EndOpenSpans(long time, bool timedOut, bool sparesIndependent)

@@ -6,14 +6,19 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, bool statist
     private readonly TraceRedactor? _redactor = rules is null ? null : new TraceRedactor(rules);
 
     /// <summary>Whether the trace's fate depends on spans still to come, so that none should leave early.</summary>
-    public bool NeedsWhole(RecordedTrace trace) =>
-        (_redactor?.HasFilter == true && !trace.IsFiltered) || (trace.Verdict is { Sampled: false, IsByHand: false } && recorder.Sampler.Tail is not null);
+    public bool NeedsWhole(RecordedTrace trace) => (_redactor?.HasFilter == true && !trace.IsFiltered) || IsUndecided(trace);
 
-    /// <summary>Keeps a trace that has failed or been slow already, so that the spans which are reported apart from it are kept too.</summary>
+    /// <summary>Whether tail sampling may yet keep the trace.</summary>
+    public bool IsUndecided(RecordedTrace trace) => trace.Verdict is { Sampled: false, IsByHand: false } && recorder.Sampler.Tail is not null;
+
+    /// <summary>Applies what the spans have shown already, so that those which are reported apart from them share their fate.</summary>
     public void JudgeSoFar(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held)
     {
-        if (trace.Verdict is { Sampled: false, IsByHand: false } && recorder.Sampler.Tail?.KeepsAny(held) == true)
-            trace.Verdict = (trace.Origin ?? trace).Verdict = Verdict.Chosen;
+        RecordedTrace whole = trace.Origin ?? trace;
+        if (IsUndecided(trace) && !whole.Verdict.IsByHand && recorder.Sampler.Tail?.KeepsAny(held) == true)
+            trace.Verdict = whole.Verdict = Verdict.Chosen;
+        if (_redactor?.HasFilter == true && !whole.IsFiltered)
+            whole.IsFiltered |= !_redactor.Clean(held.ToArray().Select(span => span.CopyAt(span.EndTime)));
     }
 
     /// <summary>Redacts copies of a live trace's spans. False if a rule would drop the trace.</summary>
