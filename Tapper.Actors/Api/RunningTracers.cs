@@ -2,13 +2,13 @@ using System.Collections.Concurrent;
 
 namespace Tapping;
 
-/// <summary>The tracers that have not been disposed. They are stopped when the process exits normally.</summary>
+/// <summary>The tracers that have not been disposed. They are stopped when the process ends.</summary>
 internal static class RunningTracers
 {
     private static readonly ConcurrentDictionary<Tracer, bool> s_running = new();
     private static readonly ConcurrentDictionary<string, Tracer> s_named = new();
 
-    static RunningTracers() => AppDomain.CurrentDomain.ProcessExit += (_, _) =>
+    static RunningTracers() => ProcessEnd.Reached += () =>
     {
         // All begin first, so that their deadlines run side by side.
         ICollection<Tracer> tracers = s_running.Keys;

@@ -66,9 +66,6 @@ public static partial class Tapper
         return id;
     }
 
-    /// <summary>Applies deltas to a span, with events at the given time.</summary>
-    public static TapperId UpdateSpan(TapperId id, ReadOnlySpan<Delta> deltas, DateTimeOffset timestamp) => UpdateSpan(id, timestamp, deltas);
-
     /// <summary>Keeps or drops this process's part of a trace by hand. Calls to other services carry the decision from now on.</summary>
     public static void SetPriority(TapperId id, SamplingPriority priority) => SpanCalls.SetPriority(id, priority);
 

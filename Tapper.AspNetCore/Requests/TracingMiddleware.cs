@@ -12,8 +12,12 @@ internal sealed class TracingMiddleware(RequestDelegate next, RequestSettings se
         TracedRequest? request = settings.Tracer.Enabled ? Begin(context) : null;
         // This method is async, so the id is gone from the connection's flow when it returns.
         Ambient.Enter(request?.Id ?? TapperId.Ignore);
-        if (request is { Id.IsIgnored: false } && settings.SetsActivity)
-            ShadowActivity.MakeCurrent(request.Id);
+        if (request is { Id.IsIgnored: false })
+        {
+            ShadowActivity.ShareDecision(request.Id);
+            if (settings.SetsActivity)
+                ShadowActivity.MakeCurrent(request.Id);
+        }
         try
         {
             await next(context).ConfigureAwait(false);

@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Globalization;
 using System.Runtime.CompilerServices;
 
@@ -97,6 +98,16 @@ public readonly struct TagValue
         ReadOnlyMemory<byte> bytes => new TagValue(bytes.Span),
         Memory<byte> bytes => new TagValue(bytes.Span),
         TagValue captured => captured,
+        IList items => new TagValue(SafeText.Of(new Listing(items))),
         _ => new TagValue(SafeText.Of(value)),
     };
+
+    // An object, so that a list which throws is caught as any ToString is.
+    private sealed class Listing(IList items)
+    {
+        private const int MostItems = 1024;
+
+        public override string ToString() =>
+            $"[{string.Join(',', items.Cast<object?>().Take(MostItems).Select(item => item is IList and not byte[] ? "[…]" : Capture(item).ToString()))}{(items.Count > MostItems ? ",…" : "")}]";
+    }
 }

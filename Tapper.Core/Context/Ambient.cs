@@ -19,7 +19,8 @@ internal static class Ambient
         get
         {
             AmbientFrame? top = s_top.Value;
-            while (top is { IsWithdrawn: true })
+            // A copy of a withdrawn frame goes too, unless it has moved on to another span.
+            while (top?.Scope is { IsWithdrawn: true } scope && scope.Id.SpanId == top.Id.SpanId)
                 top = top.Below;
             return top;
         }

@@ -20,6 +20,14 @@ internal static class ShadowActivity
     /// <summary>Empty if the activity's ids are not W3C's.</summary>
     public static TraceId Convert(ActivityTraceId id) => TraceId.TryParse(id.ToHexString(), out TraceId converted) ? converted : default;
 
+    /// <summary>Gives the trace's decision to the activity that ASP.NET Core made for its logs, since an untraced client sends that one's on.</summary>
+    public static void ShareDecision(TapperId id)
+    {
+        // One from a source is another tracer's.
+        if (Activity.Current is { Source.Name: "" } own && own.Recorded != id.Sampled && Convert(own.TraceId) == id.TraceId)
+            own.ActivityTraceFlags ^= ActivityTraceFlags.Recorded;
+    }
+
     /// <summary>The caller restores the execution context afterwards.</summary>
     public static void MakeCurrent(TapperId id)
     {

@@ -13,6 +13,10 @@ public enum WhenFull
 /// <summary>How one reporter batches, queues and retries.</summary>
 public class DeliveryOptions
 {
+    internal DeliveryOptions()
+    {
+    }
+
     /// <summary>Spans that make a batch full. Default 4,096.</summary>
     public int BatchSize { get; set; } = 4_096;
 

@@ -51,7 +51,7 @@ internal sealed class HeadSampler
 
     private Verdict Weigh(TraceId traceId, in StartOptions start, ServiceEndpoint endpoint, ReadOnlySpan<Delta> annotations)
     {
-        var request = new SamplingRequest(traceId, (start.Endpoint ?? endpoint).Service, start.Name ?? "", start.Kind, RouteIn(annotations));
+        var request = new SamplingRequest { TraceId = traceId, Service = (start.Endpoint ?? endpoint).Service, Name = start.Name ?? "", Kind = start.Kind, Route = RouteIn(annotations) };
         Verdict verdict = Ask(start.Sampler, request) ?? FirstRule(request)?.Decide(traceId) ?? Ask(_own, request) ?? _rate?.Decide(traceId) ?? AskReporters(request, start.Reporter);
         return !verdict.Sampled || _limit?.TryTake() != false ? verdict
             : new Verdict(verdict.Maker == Verdict.ByRule ? SamplingPriority.UserDrop : SamplingPriority.AutoDrop, verdict.Maker) { Rate = verdict.Rate, Limit = _limit };

@@ -8,9 +8,20 @@ public interface ISampler
 }
 
 /// <summary>What is known about a trace as it starts.</summary>
-/// <param name="TraceId">The trace's id.</param>
-/// <param name="Service">The service that starts it.</param>
-/// <param name="Name">The name of its first span here.</param>
-/// <param name="Kind">That span's kind.</param>
-/// <param name="Route">Its tag <c>http.route</c>, else <c>http.path</c>, if it starts with one.</param>
-public readonly record struct SamplingRequest(TraceId TraceId, string Service, string Name, SpanKind Kind, string? Route = null);
+public readonly record struct SamplingRequest
+{
+    /// <summary>The trace's id.</summary>
+    public TraceId TraceId { get; init; }
+
+    /// <summary>The service that starts it.</summary>
+    public string Service { get => field ?? ""; init; }
+
+    /// <summary>The name of its first span here.</summary>
+    public string Name { get => field ?? ""; init; }
+
+    /// <summary>That span's kind.</summary>
+    public SpanKind Kind { get; init; }
+
+    /// <summary>Its tag <c>http.route</c>, else <c>http.path</c>, if it starts with one.</summary>
+    public string? Route { get; init; }
+}

@@ -1,4 +1,3 @@
-using System.Collections;
 using System.Diagnostics;
 
 namespace Tapping;
@@ -51,11 +50,7 @@ internal sealed class ActivityBridge : IDisposable
         return caller.SpanId.IsEmpty || activity.Parent is not null ? new TraceContext { TraceId = caller.TraceId } : caller;
     }
 
-    private static Delta[] Tags(IEnumerable<KeyValuePair<string, object?>>? tags) =>
-    [
-        .. from tag in tags ?? []
-           select tag.Value is Array items and not byte[] ? Annotate.Tag(tag.Key, $"[{string.Join(',', ((IEnumerable)items).Cast<object?>().Select(TagValue.Capture))}]") : Annotate.Tag(tag.Key, tag.Value),
-    ];
+    private static Delta[] Tags(IEnumerable<KeyValuePair<string, object?>>? tags) => [.. from tag in tags ?? [] select Annotate.Tag(tag.Key, tag.Value)];
 
     private ActivitySamplingResult Sample(ActivityKind kind) => Ambient.Top?.Id switch
     {

@@ -29,7 +29,7 @@ public sealed class TapperLoggerProvider : ILoggerProvider
         ];
         Apply(_settings);
         tracer.Logs.Describe = () => (_settings.Options, Stats);
-        AppDomain.CurrentDomain.ProcessExit += OnExit;
+        ProcessEnd.Reached += Dispose;
     }
 
     /// <summary>Where each output's entries are. The counts are those of a reporter, with entries for spans.</summary>
@@ -77,7 +77,7 @@ public sealed class TapperLoggerProvider : ILoggerProvider
     {
         if (Interlocked.Exchange(ref _isDisposed, 1) != 0)
             return;
-        AppDomain.CurrentDomain.ProcessExit -= OnExit;
+        ProcessEnd.Reached -= Dispose;
         Task.WaitAll([.. _outputs.Select(output => output.StopAsync())], Tracer.Options.ShutdownTimeout);
     }
 
@@ -110,6 +110,4 @@ public sealed class TapperLoggerProvider : ILoggerProvider
         (_settings, MetricState.LatestPrefix) = (settings, settings.MetricPrefix);
         MinLevel = _outputs.Select(output => output.MinLevel).Append(settings.SpanEvents).Min();
     }
-
-    private void OnExit(object? sender, EventArgs e) => Dispose();
 }

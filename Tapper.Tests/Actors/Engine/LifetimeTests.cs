@@ -75,6 +75,13 @@ public class LifetimeTests
     }
 
     [Fact]
+    public async Task A_crash_delivers_everything_and_stays_a_crash()
+    {
+        (int exitCode, string output, string errors) = await ChildProcess.RunAsync(TraceAndThrow);
+        Assert.Equal((true, 4, true), (exitCode != 0, output.Split("  Tapper.Tests  ").Length - 1, errors.Contains("FormatException: the end")));
+    }
+
+    [Fact]
     public async Task With_no_configuration_traces_are_printed_without_colour_into_a_pipe()
     {
         (int exitCode, string output, _) = await ChildProcess.RunAsync(TraceAndReturn);
@@ -98,6 +105,12 @@ public class LifetimeTests
         for (int i = 0; i < 3; i++)
             Tapper.Finish(Tapper.Start("done"));
         Tapper.Start("open");
+    }
+
+    private static void TraceAndThrow()
+    {
+        TraceAndReturn();
+        throw new FormatException("the end");
     }
 
     private static void UseCtxWithoutTrace()

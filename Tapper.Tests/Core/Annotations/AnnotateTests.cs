@@ -6,6 +6,15 @@ namespace Tapping;
 public class AnnotateTests
 {
     [Fact]
+    public void A_list_becomes_its_items_also_if_it_is_long_or_holds_itself()
+    {
+        List<object> items = [1.5, true, "a"];
+        items.Add(items);
+        Assert.Equal("[1.5,true,a,[…]]", TagValue.Capture(items).ToString());
+        Assert.EndsWith(",1023,…]", TagValue.Capture(Enumerable.Range(0, 5000).ToArray()).ToString());
+    }
+
+    [Fact]
     public async Task Each_helper_sets_its_tag()
     {
         FinishedSpan span = await SpanWith(

@@ -45,7 +45,12 @@ public sealed class ActivityBridgeTests : IDisposable
         await using var web = new WebRig(hocon: Settings);
         using TraceScope root = Tapper.Ctx.Use(web.Tracer.Start("root"));
         for (int i = 0; i < 3; i++)
-            await Task.Run(_library.StartActivity("call").Stop);
+        {
+            Activity call = _library.StartActivity("call");
+            if (i == 1)
+                Tapper.Ctx.SetBaggage("moves", "the frame");
+            await Task.Run(call.Stop);
+        }
         Assert.Equal(root.Id, Tapper.Ctx.Current);
         Tapper.Finish(root.Id);
         Assert.Equal([null, root.Id.SpanId, root.Id.SpanId, root.Id.SpanId], (await web.Reporter.NextAsync()).Spans.Select(span => span.ParentId));

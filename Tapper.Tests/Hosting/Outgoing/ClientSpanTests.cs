@@ -31,6 +31,18 @@ public sealed class ClientSpanTests : IDisposable
         Assert.Equal(new ServiceEndpoint(null, IPAddress.Loopback, _server.Url.Port), calls[0].Remote);
     }
 
+    [Theory]
+    [InlineData("", "", "0[13]")]
+    [InlineData("set-activity-current = off", "", "0[13]")]
+    [InlineData("sampling.rate = 0, trust.sampling = off", "traceparent: 00-463ac35c9f6413adf8485a3953bb6124-00000000000000b2-01", "00")]
+    public async Task An_untraced_client_sends_the_traces_own_decision(string settings, string headers, string flags)
+    {
+        using var plain = new HttpClient();
+        await using var web = new WebRig(app => app.MapGet("/", async () => $"{Tapper.Ctx.Current.TraceId}{(await plain.GetStringAsync(_server.Url))[..0]}"), settings);
+        string traceId = await (await web.SendAsync("/", headers)).Content.ReadAsStringAsync();
+        Assert.Matches($"^00-{traceId}-[0-9a-f]{{16}}-{flags}$", _server.Requests.Single().Headers["traceparent"]);
+    }
+
     [Fact]
     public async Task An_unsampled_request_passes_on_its_headers_with_a_new_parent_each_time()
     {

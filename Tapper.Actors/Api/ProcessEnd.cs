@@ -1,0 +1,17 @@
+namespace Tapping;
+
+/// <summary>The last moment at which anything can be sent: a normal exit, or a crash, for which .NET raises no <c>ProcessExit</c>.</summary>
+internal static class ProcessEnd
+{
+    static ProcessEnd()
+    {
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => Reached?.Invoke();
+        AppDomain.CurrentDomain.UnhandledException += (_, crash) =>
+        {
+            if (crash.IsTerminating)
+                Reached?.Invoke();
+        };
+    }
+
+    public static event Action? Reached;
+}
