@@ -6,9 +6,11 @@ namespace Tapping;
 internal sealed class DiscardingHandler(byte[] marker) : HttpMessageHandler
 {
     private readonly MemoryStream _body = new();
-    private long _spans;
+    private long _spans, _bytes;
 
     public long Spans => Volatile.Read(ref _spans);
+
+    public long Bytes => Volatile.Read(ref _bytes);
 
     protected override HttpResponseMessage Send(HttpRequestMessage request, CancellationToken cancellationToken)
     {
@@ -16,6 +18,7 @@ internal sealed class DiscardingHandler(byte[] marker) : HttpMessageHandler
         {
             _body.SetLength(0);
             request.Content!.CopyToAsync(_body, cancellationToken).GetAwaiter().GetResult();
+            _bytes += _body.Length;
             _spans += _body.GetBuffer().AsSpan(0, (int)_body.Length).Count(marker);
         }
         return new HttpResponseMessage(HttpStatusCode.OK);

@@ -9,6 +9,8 @@ internal abstract class Contender(string marker) : IDisposable
 
     protected DiscardingHandler Receiver { get; } = new(System.Text.Encoding.UTF8.GetBytes(marker));
 
+    public double BytesPerSpan => (double)Receiver.Bytes / Receiver.Spans;
+
     public abstract void Trace(int number);
 
     public abstract void Flush();

@@ -17,6 +17,7 @@ internal static class TraceSuite
         Table.Row("Caller's time at 5,000 traces/s", paced[0].Median(run => run.Caller), paced[1].Median(run => run.Caller), "µs");
         Table.Row("Background CPU at 5,000 traces/s", paced[0].Median(run => run.Background), paced[1].Median(run => run.Background), "µs");
         Table.Rows("Zipkin v2 at full load", full[0], full[1]);
+        Table.Row("Zipkin v2: sent for a span", ours.BytesPerSpan, theirs.BytesPerSpan, "B");
     }
 
     public static void RunOtherFormats()
@@ -25,7 +26,9 @@ internal static class TraceSuite
         using var theirs = new OpenTelemetryContender(Exporters.Otlp);
         Cost[] full = Cost.Compare(15, () => FullLoad(otlp), () => FullLoad(theirs), () => FullLoad(datadog), () => FullLoad(zipkin));
         Table.Rows("OTLP at full load", full[0], full[1]);
+        Table.Row("OTLP: sent for a span", otlp.BytesPerSpan, theirs.BytesPerSpan, "B");
         Table.Rows("Datadog at full load, beside Tapper's own Zipkin v2", full[2], full[3]);
+        Table.Row("Datadog: sent for a span", datadog.BytesPerSpan, "B");
     }
 
     public static void RunUnsampled()

@@ -8,7 +8,7 @@ using OpenTelemetry.Trace;
 
 namespace Tapping;
 
-/// <summary>A minimal service. For each line on standard input it flushes, and prints its CPU time, bytes and spans so far.</summary>
+/// <summary>A minimal service. For each line on standard input it flushes, and prints its CPU time, allocated bytes, spans and sent bytes so far.</summary>
 internal static class WebServer
 {
     public static void Run(string tracer)
@@ -40,7 +40,7 @@ internal static class WebServer
         {
             app.Services.GetService<Tracer>()?.FlushAsync().GetAwaiter().GetResult();
             app.Services.GetService<TracerProvider>()?.ForceFlush();
-            Console.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{Environment.CpuUsage.TotalTime.Ticks / 10} {GC.GetTotalAllocatedBytes(precise: true)} {receiver.Spans}"));
+            Console.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{Environment.CpuUsage.TotalTime.Ticks / 10} {GC.GetTotalAllocatedBytes(precise: true)} {receiver.Spans} {receiver.Bytes}"));
         }
     }
 }

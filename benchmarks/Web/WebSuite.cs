@@ -19,6 +19,7 @@ internal static class WebSuite
         Table.Row("An untraced web request: CPU", costs[0].CpuMicros, "µs");
         Table.Rows("Added to a web request", Added(costs[1]), Added(costs[2]));
         Table.Rows("The same, with OpenTelemetry recording what Tapper does", Added(costs[1]), Added(costs[3]));
+        Table.Row("Zipkin v2: sent for a request's span", ours.BytesPerSpan, theirs.BytesPerSpan, "B");
     }
 
     private sealed class Server : IDisposable
@@ -38,6 +39,8 @@ internal static class WebSuite
             _socket.Connect(_process.Url.Host, _process.Url.Port);
         }
 
+        public double BytesPerSpan { get; private set; }
+
         public Cost Load()
         {
             long[] before = _process.Ask();
@@ -52,6 +55,7 @@ internal static class WebSuite
             // The last span may end just after its response.
             if (_isTraced && after[2] < _sent - 1)
                 throw new InvalidOperationException($"{_sent - after[2]} spans were lost, so the figures would not be fair.");
+            BytesPerSpan = (double)after[3] / _sent;
             return new Cost((double)(after[0] - before[0]) / Requests, (double)(after[1] - before[1]) / Requests);
         }
 
