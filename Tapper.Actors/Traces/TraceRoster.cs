@@ -15,7 +15,6 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
     private readonly Stack<TraceLease> _idle = new();
     private readonly PriorityQueue<TraceLease, long> _deadlines = new();
     private readonly HashSet<RecordedTrace> _owedToFlush = [];
-    private List<RecordedTrace> _scratch = [];
     private int _visitsOut;
 
     public InboxPool Inboxes { get; } = new(Intake.SpareInboxes);
@@ -43,7 +42,7 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
     {
         (IsStopping, IsFlushing) = (IsStopping || stopping, flushing);
         Inspections.Clear();
-        recorder.Intake.Drain(_due, Inboxes, ref _scratch);
+        recorder.Intake.Drain(_due, Inboxes);
         if (flushing)
         {
             foreach (RecordedTrace trace in _owedToFlush)

@@ -7,15 +7,17 @@ internal sealed class InboxPool(int capacity)
 {
     private const int WarmedTogether = 16;
 
-    private readonly List<Inbox> _free = [];
-    private int _warm;
+    private readonly Inbox?[] _free = new Inbox?[capacity];
+
+    // Padded, as a lane's state is.
+    private Counts _counts;
 
     public Inbox Rent()
     {
-        if (_free.Count == 0)
+        if (_counts.Free == 0)
             return new Inbox();
-        Inbox inbox = _free[^1];
-        _free.RemoveAt(_free.Count - 1);
+        Inbox inbox = _free[--_counts.Free]!;
+        _free[_counts.Free] = null;
         return inbox;
     }
 
@@ -25,31 +27,40 @@ internal sealed class InboxPool(int capacity)
     /// </summary>
     public Inbox RentWarm()
     {
-        if (_warm == 0)
+        if (_counts.Warm == 0)
         {
-            _warm = Math.Min(WarmedTogether, _free.Count);
-            foreach (Inbox inbox in CollectionsMarshal.AsSpan(_free)[^_warm..])
-                inbox.Warm();
+            _counts.Warm = Math.Min(WarmedTogether, _counts.Free);
+            foreach (Inbox? inbox in _free.AsSpan(_counts.Free - _counts.Warm, _counts.Warm))
+                inbox!.Warm();
         }
-        _warm = Math.Max(0, _warm - 1);
+        _counts.Warm = Math.Max(0, _counts.Warm - 1);
         return Rent();
     }
 
     public void Return(Inbox inbox)
     {
-        if (!inbox.IsWorthReusing || _free.Count >= capacity)
+        if (!inbox.IsWorthReusing || _counts.Free == _free.Length)
             return;
         inbox.Clear();
-        _free.Add(inbox);
+        _free[_counts.Free++] = inbox;
     }
 
     public void MoveTo(InboxPool other, int most)
     {
-        int count = Math.Min(Math.Min(most, other.Room), _free.Count);
-        other._free.AddRange(CollectionsMarshal.AsSpan(_free)[^count..]);
-        other._warm = 0;
-        _free.RemoveRange(_free.Count - count, count);
+        int count = Math.Min(Math.Min(most, other._free.Length - other._counts.Free), _counts.Free);
+        Span<Inbox?> moved = _free.AsSpan(_counts.Free -= count, count);
+        moved.CopyTo(other._free.AsSpan(other._counts.Free));
+        moved.Clear();
+        (other._counts.Free, other._counts.Warm) = (other._counts.Free + count, 0);
     }
 
-    private int Room => capacity - _free.Count;
+    [StructLayout(LayoutKind.Explicit, Size = 136)]
+    private struct Counts
+    {
+        [FieldOffset(64)]
+        public int Free;
+
+        [FieldOffset(68)]
+        public int Warm;
+    }
 }

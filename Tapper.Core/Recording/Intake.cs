@@ -27,6 +27,7 @@ internal sealed class Intake
     private readonly IntakeLane[] _lanes;
     private readonly int _maxLive;
     private readonly IIntakeBell _bell;
+    private RecordedTrace[] _spareQueue = [];
     private long _retired;
     private volatile bool _closed;
 
@@ -53,7 +54,7 @@ internal sealed class Intake
         {
             int waiting = 0;
             foreach (IntakeLane lane in _lanes)
-                waiting += lane.Waiting.Count;
+                waiting += lane.Waiting;
             return waiting;
         }
     }
@@ -72,10 +73,9 @@ internal sealed class Intake
             if (lane.Credit == 0 && (lane.Credit = GrantCredit()) == 0)
                 return DropReason.TooManyTraces;
             trace.Open(lane.Inboxes.RentWarm(), subject, kind, timestamp, deltas);
-            lane.Waiting.Add(trace);
+            waiting = lane.Add(trace);
             lane.Credit--;
             lane.Admitted++;
-            waiting = lane.Waiting.Count;
             trace.Ledger.CountStartedInLane(trace.LaneIndex);
         }
         finally
@@ -93,8 +93,7 @@ internal sealed class Intake
         lane.Gate.Enter();
         try
         {
-            lane.Waiting.Add(trace);
-            waiting = lane.Waiting.Count;
+            waiting = lane.Add(trace);
         }
         finally
         {
@@ -104,19 +103,19 @@ internal sealed class Intake
     }
 
     /// <summary>Moves every waiting trace to the engine's queue, and restocks the lanes with as many inboxes.</summary>
-    public void Drain(Queue<RecordedTrace> into, InboxPool spare, ref List<RecordedTrace> scratch)
+    public void Drain(Queue<RecordedTrace> into, InboxPool spare)
     {
         foreach (IntakeLane lane in _lanes)
         {
             lane.Gate.Enter();
-            (lane.Waiting, scratch) = (scratch, lane.Waiting);
-            spare.MoveTo(lane.Inboxes, scratch.Count);
+            Span<RecordedTrace> taken = lane.Take(ref _spareQueue);
+            spare.MoveTo(lane.Inboxes, taken.Length);
             lane.Gate.Exit();
-            foreach (RecordedTrace trace in scratch)
+            foreach (RecordedTrace trace in taken)
                 into.Enqueue(trace);
-            scratch.Clear();
-            if (scratch.Capacity > SpareInboxes * 2)
-                scratch = [];
+            taken.Clear();
+            if (_spareQueue.Length > SpareInboxes * 2)
+                _spareQueue = [];
         }
     }
 

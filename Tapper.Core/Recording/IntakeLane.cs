@@ -7,11 +7,12 @@ internal sealed class IntakeLane(int inboxes)
 {
     // Padded, because the collector moves the lanes next to each other.
     private State _state;
+    private RecordedTrace[] _waiting = [];
 
     public InboxPool Inboxes { get; } = new(inboxes);
 
     /// <summary>Traces that need their actor: new, ended, or with a full inbox.</summary>
-    public List<RecordedTrace> Waiting { get; set; } = [];
+    public int Waiting => _state.Waiting;
 
     public ref SpinGate Gate => ref _state.Gate;
 
@@ -20,7 +21,24 @@ internal sealed class IntakeLane(int inboxes)
 
     public ref long Admitted => ref _state.Admitted;
 
-    [StructLayout(LayoutKind.Explicit, Size = 144)]
+    /// <summary>Gives the number of traces that now wait.</summary>
+    public int Add(RecordedTrace trace)
+    {
+        if (_state.Waiting == _waiting.Length)
+            Array.Resize(ref _waiting, Math.Max(16, _waiting.Length * 2));
+        _waiting[_state.Waiting] = trace;
+        return ++_state.Waiting;
+    }
+
+    /// <summary>Swaps the array of waiting traces for an empty one, and gives the filled part.</summary>
+    public Span<RecordedTrace> Take(ref RecordedTrace[] spare)
+    {
+        int count = _state.Waiting;
+        (_waiting, spare, _state.Waiting) = (spare, _waiting, 0);
+        return spare.AsSpan(0, count);
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 152)]
     private struct State
     {
         [FieldOffset(64)]
@@ -31,5 +49,8 @@ internal sealed class IntakeLane(int inboxes)
 
         [FieldOffset(72)]
         public long Admitted;
+
+        [FieldOffset(80)]
+        public int Waiting;
     }
 }
