@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Tapping;
 
 /// <summary>The current id of an async flow, as an immutable stack, so that flows that fork never disturb each other.</summary>
@@ -16,14 +18,8 @@ internal static class Ambient
     /// <summary>Null if nothing set an id. A frame may hold <see cref="TapperId.Ignore"/> on purpose.</summary>
     public static AmbientFrame? Top
     {
-        get
-        {
-            AmbientFrame? top = s_top.Value;
-            // A copy of a withdrawn frame goes too, unless it has moved on to another span.
-            while (top?.Scope is { IsWithdrawn: true } scope && scope.Id.SpanId == top.Id.SpanId)
-                top = top.Below;
-            return top;
-        }
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => s_top.Value is var top && top?.Scope is { IsWithdrawn: true } ? BelowWithdrawn(top) : top;
     }
 
     public static TapperId Current => Top?.Id ?? TapperId.Ignore;
@@ -80,5 +76,13 @@ internal static class Ambient
     {
         if (Top is { Scope: null } top)
             s_top.Value = top.Below;
+    }
+
+    // A copy of a withdrawn frame goes too, unless it has moved on to another span.
+    private static AmbientFrame? BelowWithdrawn(AmbientFrame? top)
+    {
+        while (top?.Scope is { IsWithdrawn: true } scope && scope.Id.SpanId == top.Id.SpanId)
+            top = top.Below;
+        return top;
     }
 }
