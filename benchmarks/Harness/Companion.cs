@@ -19,7 +19,7 @@ internal sealed class Companion : IDisposable
 
     public Uri Url { get; }
 
-    public long[] Ask(string line = "")
+    public long[] Ask(string line)
     {
         _process.StandardInput.WriteLine(line);
         return [.. _process.StandardOutput.ReadLine()!.Split(' ').Select(number => long.Parse(number, CultureInfo.InvariantCulture))];

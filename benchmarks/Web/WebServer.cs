@@ -8,7 +8,7 @@ using OpenTelemetry.Trace;
 
 namespace Tapping;
 
-/// <summary>A minimal service. For each line on standard input it flushes, and prints its CPU time, allocated bytes, spans and sent bytes so far.</summary>
+/// <summary>A minimal service. For each count of requests on standard input it flushes, and prints its CPU time, allocated bytes, spans and sent bytes so far.</summary>
 internal static class WebServer
 {
     public static void Run(string tracer)
@@ -36,10 +36,12 @@ internal static class WebServer
         app.MapGet("/items/{id}", (int id) => "ok");
         app.StartAsync().GetAwaiter().GetResult();
         Console.WriteLine(app.Urls.First());
-        while (Console.ReadLine() is not null)
+        while (long.TryParse(Console.ReadLine(), out long requests))
         {
             app.Services.GetService<Tracer>()?.FlushAsync().GetAwaiter().GetResult();
-            app.Services.GetService<TracerProvider>()?.ForceFlush();
+            // OpenTelemetry's flush may return while its last batch is on the way.
+            if (app.Services.GetService<TracerProvider>()?.ForceFlush() is not null)
+                SpinWait.SpinUntil(() => receiver.Spans >= requests - 1, TimeSpan.FromSeconds(5));
             Console.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{Environment.CpuUsage.TotalTime.Ticks / 10} {GC.GetTotalAllocatedBytes(precise: true)} {receiver.Spans} {receiver.Bytes}"));
         }
     }

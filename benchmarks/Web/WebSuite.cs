@@ -28,14 +28,14 @@ internal static class WebSuite
         private readonly Socket _socket = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, ReceiveTimeout = 30_000 };
         private readonly byte[] _requests = Encoding.ASCII.GetBytes(string.Concat(Enumerable.Range(0, Pipelined).Select(i => $"GET /items/{i} HTTP/1.1\r\nHost: localhost\r\n\r\n")));
         private readonly byte[] _replies = new byte[1 << 16];
-        private readonly bool _isTraced;
+        private readonly string _tracer;
         private long _sent;
 
         public Server(string tracer)
         {
             // Idle pool threads would otherwise spin, and that time would be counted as work.
             _process = new Companion(["web-server", tracer], ("DOTNET_ThreadPool_UnfairSemaphoreSpinLimit", "0"), ("DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS", "1"));
-            _isTraced = tracer != "none";
+            _tracer = tracer;
             _socket.Connect(_process.Url.Host, _process.Url.Port);
         }
 
@@ -43,7 +43,7 @@ internal static class WebSuite
 
         public Cost Load()
         {
-            long[] before = _process.Ask();
+            long[] before = _process.Ask($"{_sent}");
             for (int i = 0; i < Requests / Pipelined; i++)
             {
                 _socket.Send(_requests);
@@ -51,10 +51,10 @@ internal static class WebSuite
                     length += _socket.Receive(_replies.AsSpan(length)) is > 0 and int read ? read : throw new IOException("The server closed the connection.");
             }
             _sent += Requests;
-            long[] after = _process.Ask();
+            long[] after = _process.Ask($"{_sent}");
             // The last span may end just after its response.
-            if (_isTraced && after[2] < _sent - 1)
-                throw new InvalidOperationException($"{_sent - after[2]} spans were lost, so the figures would not be fair.");
+            if (_tracer != "none" && after[2] < _sent - 1)
+                throw new InvalidOperationException($"The server '{_tracer}' lost {_sent - after[2]} spans, so the figures would not be fair.");
             BytesPerSpan = (double)after[3] / _sent;
             return new Cost((double)(after[0] - before[0]) / Requests, (double)(after[1] - before[1]) / Requests);
         }
