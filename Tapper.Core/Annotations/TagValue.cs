@@ -107,7 +107,8 @@ public readonly struct TagValue
     {
         private const int MostItems = 1024;
 
-        public override string ToString() =>
-            $"[{string.Join(',', items.Cast<object?>().Take(MostItems).Select(item => item is IList and not byte[] ? "[…]" : Capture(item).ToString()))}{(items.Count > MostItems ? ",…" : "")}]";
+        public override string ToString() => $"[{string.Join(',', items.Cast<object?>().Take(MostItems).Select(Show))}{(items.Count > MostItems ? ",…" : "")}]";
+
+        private static string Show(object? item) => item is not byte[] && item is IList ? "[…]" : Capture(item).ToString();
     }
 }
