@@ -39,7 +39,10 @@ internal static class ScaleSuite
                 Delta[] tags = [Annotate.Tag(Contender.StandardMarker, "gold")];
                 TapperId id = ours.Tracer.Start("root", annotations: tags);
                 for (int i = 1; i < size; i++)
-                    id = Tapper.StartSpan(id, "step", annotations: tags) is var child && isNested ? child : Tapper.FinishSpan(child);
+                {
+                    TapperId child = Tapper.StartSpan(id, "step", annotations: tags);
+                    id = isNested ? child : Tapper.FinishSpan(child);
+                }
                 for (int i = 1; isNested && i < size; i++)
                     id = Tapper.FinishSpan(id);
                 Tapper.Finish(id);
@@ -71,7 +74,10 @@ internal static class ScaleSuite
             Array.ForEach(callers, caller => caller.Start());
             Array.ForEach(callers, caller => caller.Join());
         }
-        contenders.CountBy(contender => contender).Aggregate(RunCallers, Action (work, callers) => () => callers.Key.Deliver(callers.Value * Traces, work))();
+        if (contenders is [Contender first, Contender second] && first != second)
+            first.Deliver(Traces, () => second.Deliver(Traces, RunCallers));
+        else
+            contenders[0].Deliver(threads * Traces, RunCallers);
         return times.Median(time => time);
     }
 }
