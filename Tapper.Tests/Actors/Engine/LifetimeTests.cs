@@ -78,14 +78,14 @@ public class LifetimeTests
     public async Task A_crash_delivers_everything_and_stays_a_crash()
     {
         (int exitCode, string output, string errors) = await ChildProcess.RunAsync(TraceAndThrow);
-        Assert.Equal((true, 4, true), (exitCode != 0, output.Split("  Tapper.Tests  ").Length - 1, errors.Contains("FormatException: the end")));
+        Assert.Equal((true, 4, true), (exitCode != 0, PrintedSpans(output), errors.Contains("FormatException: the end")));
     }
 
     [Fact]
     public async Task With_no_configuration_traces_are_printed_without_colour_into_a_pipe()
     {
         (int exitCode, string output, _) = await ChildProcess.RunAsync(TraceAndReturn);
-        Assert.Equal((0, 4), (exitCode, output.Split("  Tapper.Tests  ").Length - 1));
+        Assert.Equal((0, 4), (exitCode, PrintedSpans(output)));
         Assert.DoesNotContain('\e', output);
     }
 
@@ -99,6 +99,8 @@ public class LifetimeTests
         (_, string output, string errors) = await ChildProcess.RunAsync(UseCtxWithoutTrace, ("TAPPER_CONFIG", scratch.Write("a.conf", $"tapper.missing-context = {setting}")));
         Assert.Equal((outcome, warning), (output, errors.Split(". ")[0]));
     }
+
+    private static int PrintedSpans(string output) => output.Split("  Tapper.Tests  ").Length - 1;
 
     private static void TraceAndReturn()
     {

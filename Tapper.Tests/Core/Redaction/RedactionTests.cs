@@ -36,7 +36,9 @@ public class RedactionTests
     [InlineData("""{\"user\":\"a \\\" b\",\"n\":1}""", """{\"user\":\"REDACTED\",\"n\":1}""")]
     [InlineData("user=ann,password=x", null)]
     public void Pairs_inside_text_are_found(string text, string expected) =>
-        Assert.Equal(expected, new Redactor(new RedactionOptions { Redact = ["user"], Filter = ["password"] }, null).Inspect("", text).Replacement);
+        Assert.Equal(
+            new RedactionResult(expected is null ? RedactionAction.Filter : RedactionAction.Redact, expected),
+            new Redactor(new RedactionOptions { Redact = ["user"], Filter = ["password"] }, null).Inspect("", text));
 
     [Theory]
     [InlineData("auth=Bearer CANARY", "auth=REDACTED")]

@@ -38,7 +38,11 @@ public sealed class ClientSpanTests : IDisposable
     public async Task An_untraced_client_sends_the_traces_own_decision(string settings, string headers, string flags)
     {
         using var plain = new HttpClient();
-        await using var web = new WebRig(app => app.MapGet("/", async () => $"{Tapper.Ctx.Current.TraceId}{(await plain.GetStringAsync(_server.Url))[..0]}"), settings);
+        await using var web = new WebRig(app => app.MapGet("/", async () =>
+        {
+            await plain.GetStringAsync(_server.Url);
+            return $"{Tapper.Ctx.Current.TraceId}";
+        }), settings);
         string traceId = await (await web.SendAsync("/", headers)).Content.ReadAsStringAsync();
         Assert.Matches($"^00-{traceId}-[0-9a-f]{{16}}-{flags}$", _server.Requests.Single().Headers["traceparent"]);
     }

@@ -71,6 +71,23 @@ public class ConsoleOutputTests
         Assert.Equal((0, 1000, false), (exitCode, output.Count('\n'), output.Contains('\e')));
     }
 
+    [Fact]
+    public async Task A_program_that_crashes_has_the_lines_that_a_slow_console_had_not_taken()
+    {
+        (int exitCode, string output, _) = await ChildProcess.RunAsync(LogAndThrow);
+        Assert.Equal((true, 5), (exitCode != 0, output.Count('\n')));
+    }
+
+    private static void LogAndThrow()
+    {
+        var writer = new CrashWriter();
+        AppDomain.CurrentDomain.UnhandledException += (_, _) => writer.HasCrashed.Set();
+        ILogger logger = LoggerFactory.Create(builder => builder.AddTapper(options => options.Console.Writer = writer)).CreateLogger("app");
+        for (int i = 0; i < 5; i++)
+            logger.LogError("{N}", i);
+        throw new FormatException("the end");
+    }
+
     private static void LogAndReturn()
     {
         ILogger logger = LoggerFactory.Create(builder => builder.AddTapper()).CreateLogger("app");
@@ -83,6 +100,22 @@ public class ConsoleOutputTests
         MatchCollection pairs = Regex.Matches(line, """\G([^ ="]+)=(?:"((?:[^"\\]|\\.)*)"|([^ ="]*))(?: |$)""");
         Assert.Equal(line.Length, pairs.Sum(pair => pair.Length));
         return new(pairs.Select(pair => KeyValuePair.Create(pair.Groups[1].Value, pair.Groups[2].Success ? (string)JsonNode.Parse($"\"{pair.Groups[2].Value}\"") : pair.Groups[3].Value)));
+    }
+
+    // On real time, and slower than a process takes to die.
+    private sealed class CrashWriter : TextWriter
+    {
+        public ManualResetEventSlim HasCrashed { get; } = new();
+
+        public override Encoding Encoding => Encoding.UTF8;
+
+        public override void Write(char value)
+        {
+            HasCrashed.Wait();
+            if (value == '\n')
+                Thread.Sleep(200);
+            Console.Write(value);
+        }
     }
 
     private sealed class HeldWriter() : StringWriter(new StringBuilder(), null)
