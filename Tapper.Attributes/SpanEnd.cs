@@ -11,13 +11,7 @@ internal static class SpanEnd
     public static object After(object? result, Type returnType, TapperId span) =>
         result is null || span.Trace is not RecordedTrace ? Now(result, span) : s_byReturnType.GetValue(returnType, Choose)(result, span);
 
-    public static void Finish(TapperId span)
-    {
-        if (span.SpanId.Value == span.Trace?.RootSpanId && span.Trace is RecordedTrace)
-            SpanCalls.Finish(span, FinishMode.AfterChildren, [], null);
-        else
-            Tapper.FinishSpan(span);
-    }
+    public static void Finish(TapperId span) => SpanCalls.FinishOwned(span, isIndependent: false, [], null);
 
     private static object Now(object? result, TapperId span)
     {

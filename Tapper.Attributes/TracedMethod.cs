@@ -25,7 +25,7 @@ internal sealed class TracedMethod
     /// <summary><see cref="TapperId.Ignore"/> if the call is not traced.</summary>
     public TapperId Start()
     {
-        TapperId? current = Ambient.Top?.Id;
+        TapperId? current = Ambient.Top?.IdWithBaggage;
         if (current is { IsIgnored: true } || (current is null && !_wanted.StartsTrace))
             return TapperId.Ignore;
         Tracer? running = Tracer.Of(current ?? default);

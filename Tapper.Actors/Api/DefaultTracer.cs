@@ -2,11 +2,12 @@ using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
-/// <summary>The tracer behind the static calls: the latest running host's, else the process's own.</summary>
+/// <summary>The tracer behind the static calls: a running host's, else the process's own.</summary>
 internal static class DefaultTracer
 {
     private static readonly Lock s_lock = new();
     private static readonly List<Tracer> s_hosted = [];
+    private static readonly AsyncLocal<Tracer?> s_hostOfFlow = new();
     private static Tracer? s_own;
 
     // Null while there is none yet, or more than one host to choose from.
@@ -22,6 +23,9 @@ internal static class DefaultTracer
             s_own = value;
         });
     }
+
+    /// <summary>The tracer of the host whose background services this flow belongs to, if it is known.</summary>
+    public static Tracer? HostOfFlow { get => s_hostOfFlow.Value; set => s_hostOfFlow.Value = value; }
 
     public static void AddHost(Tracer tracer) => Change(() => s_hosted.Add(tracer));
 
@@ -46,7 +50,7 @@ internal static class DefaultTracer
         lock (s_lock)
         {
             if (s_hosted.Count > 0)
-                return Tracer.Of(Ambient.Current) is { } current && s_hosted.Contains(current) ? current : s_hosted[^1];
+                return (Tracer.Of(Ambient.Current) ?? HostOfFlow) is { } current && s_hosted.Contains(current) ? current : s_hosted[^1];
             return s_only = s_own ??= ConfigFile.FindDefault(AppContext.BaseDirectory) is { } path ? Tracer.FromFile(path) : Tracer.Create(new TracerOptions());
         }
     }

@@ -8,7 +8,7 @@ public static partial class Tapper
     public static class Ctx
     {
         /// <summary>The current span, or <see cref="TapperId.Ignore"/>.</summary>
-        public static TapperId Current => Ambient.Current;
+        public static TapperId Current => Ambient.Top?.IdWithBaggage ?? TapperId.Ignore;
 
         /// <summary>Makes an id current until the scope is disposed. <see cref="TapperId.Ignore"/> detaches from the trace.</summary>
         public static TraceScope Use(TapperId id) => new(id, ownsSpan: false);
@@ -16,38 +16,40 @@ public static partial class Tapper
         /// <summary>Starts a child of the current span. It is current until the scope is disposed, which finishes it.</summary>
         public static TraceScope Span(
             string name, string? local = null, SpanKind kind = SpanKind.Local, ServiceEndpoint? remote = null, ReadOnlySpan<Delta> annotations = default) =>
-            Tapper.StartSpan(Required(), name, local, kind, remote, annotations) is { IsIgnored: false } child ? new TraceScope(child, ownsSpan: true) : default;
+            Tapper.StartSpan(RequiredWithBaggage(), name, local, kind, remote, annotations) is { IsIgnored: false } child ? new TraceScope(child, ownsSpan: true) : default;
 
         /// <summary>Applies deltas to the current span.</summary>
         public static void Update(params ReadOnlySpan<Delta> deltas) => Tapper.UpdateSpan(Required(), deltas);
 
         /// <summary>Sets a baggage key, or removes it, for the rest of the current span in this async flow.</summary>
-        public static void SetBaggage(string key, string? value) => Ambient.Move(Required().WithBaggage(key, value));
+        public static void SetBaggage(string key, string? value) => Ambient.ChangeBaggage(RequiredWithBaggage().WithBaggage(key, value));
 
         /// <summary>Starts a trace and makes it current, until <see cref="Finish"/>.</summary>
         public static TapperId Start(
             string name, bool? sample = null, bool debug = false, SpanKind kind = SpanKind.Client, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
             TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
-            Ambient.PushTrace(Default.Start(name, sample, debug, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler));
+            Ambient.PushTrace(Default.Start(name, sample, debug, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler), name, kind, default);
 
         /// <summary>Continues a caller's trace and makes it current, until <see cref="Finish"/>.</summary>
         public static TapperId Join(
             TraceContext context, string? name = null, SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
             TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
-            Ambient.PushTrace(Default.Join(context, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler));
+            Ambient.PushTrace(Default.Join(context, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler), name, kind, context);
 
         /// <summary>Continues a caller's trace from its plain ids and makes it current, until <see cref="Finish"/>.</summary>
         public static TapperId Join(
             TraceId traceId, SpanId spanId, SpanId? parentId = null, bool? sample = null, bool debug = false, string? name = null,
             SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
             TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
-            Ambient.PushTrace(Default.Join(traceId, spanId, parentId, sample, debug, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler));
+            Ambient.PushTrace(
+                Default.Join(traceId, spanId, parentId, sample, debug, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler),
+                name, kind, new TraceContext { TraceId = traceId, SpanId = spanId, Sampled = sample ?? true });
 
         /// <summary>Starts a child of the current span and makes it current, until <see cref="FinishSpan"/>.</summary>
         public static TapperId StartSpan(
             string name, string? local = null, SpanKind kind = SpanKind.Local, ServiceEndpoint? remote = null,
             ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null) =>
-            Ambient.Move(Tapper.StartSpan(Required(), name, local, kind, remote, annotations, timestamp));
+            Ambient.Move(Tapper.StartSpan(RequiredWithBaggage(), name, local, kind, remote, annotations, timestamp));
 
         /// <summary>Applies deltas to the current span, and gives its id.</summary>
         public static TapperId UpdateSpan(params ReadOnlySpan<Delta> deltas) => Tapper.UpdateSpan(Required(), deltas);
@@ -134,6 +136,8 @@ public static partial class Tapper
         }
 
         private static TapperId Required([CallerMemberName] string call = "") => Ambient.Top?.Id ?? Missing(call);
+
+        private static TapperId RequiredWithBaggage([CallerMemberName] string call = "") => Ambient.Top?.IdWithBaggage ?? Missing(call);
 
         private static TapperId Missing(string call)
         {

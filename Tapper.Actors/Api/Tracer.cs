@@ -20,7 +20,7 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         var variables = new Variables(options.ReadVariable, (name, cause) => problems.Add(name, cause));
         VariableDefaults.Apply(options, variables);
         _shutdownTimeout = options.ShutdownTimeout;
-        Headers = new ConfiguredFormats(Options.Propagation, Options.Accept, Options.Trust);
+        Formats = new ConfiguredFormats(Options.Propagation, Options.Accept, Options.Trust);
         var warnings = new Warnings(options.TimeProvider, WarningWriter.For(options.Logger));
         var endpoint = new ServiceEndpoint(options.ServiceOrDefault, options.Ip, options.Port);
         ReporterList list = options.Reporters.Count > 0 ? options.Reporters : [new CustomReporterOptions(new ConsoleReporter())];
@@ -49,7 +49,12 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
     public TracerStats Stats => _reporters.ReadStats();
 
     /// <summary>Reads and writes the header formats that this tracer is set to, and applies its trust settings.</summary>
-    public HeaderFormat Headers { get; }
+    public HeaderFormat Headers => Formats;
+
+    internal ConfiguredFormats Formats { get; }
+
+    /// <summary>Whether a host owns this tracer, so that the libraries of the process are traced for it.</summary>
+    internal bool IsHosted { get; set; }
 
     internal Recorder Recorder { get; }
 

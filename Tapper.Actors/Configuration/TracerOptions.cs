@@ -57,7 +57,7 @@ public sealed class TracerOptions
     /// <summary>The header formats that are read, in order, before those of <see cref="Propagation"/>. Default: W3C, B3, Datadog.</summary>
     public IList<HeaderFormat> Accept { get; set; } = [HeaderFormat.W3C, HeaderFormat.B3, HeaderFormat.Datadog];
 
-    /// <summary>Which of a caller's flags are obeyed.</summary>
+    /// <summary>What is taken from a caller's headers.</summary>
     public TrustOptions Trust { get; } = new();
 
     /// <summary>How web requests and <c>HttpClient</c> calls are traced.</summary>
@@ -66,10 +66,13 @@ public sealed class TracerOptions
     /// <summary>Which messages to your actors are traced.</summary>
     public ActorOptions Actors { get; } = new();
 
-    /// <summary>In a host, the <c>ActivitySource</c>s whose activities become spans, where <c>*</c> is any text.</summary>
+    /// <summary>In a host, whether the libraries that Tapper knows are traced, such as Npgsql, RabbitMQ and SignalR. Default true.</summary>
+    public bool KnownLibraries { get; set; } = true;
+
+    /// <summary>In a host, further <c>ActivitySource</c>s whose activities become spans, where <c>*</c> is any text.</summary>
     public IList<string> ActivitySources { get; set; } = [];
 
-    /// <summary>Whether <c>Activity.Current</c> has the trace's id during a request or a traced message. Default true.</summary>
+    /// <summary>Whether Tapper makes an <c>Activity</c> for a request, a traced message or a host's trace that has none. Default true.</summary>
     public bool SetActivityCurrent { get; set; } = true;
 
     /// <summary>In a host, whether Entity Framework Core's commands become spans. Default true.</summary>

@@ -38,7 +38,7 @@ public static class ActorTracing
 
     // Whoever waits in an Ask has no mailbox to open the envelope.
     private static object Wrap(ICanTell target, object message) =>
-        Ambient.Current is { IsIgnored: false } id && target is not IActorRef { Path.Parent.Name: "temp" } ? Wrap(message, id) : message;
+        Tapper.Ctx.Current is { IsIgnored: false } id && target is not IActorRef { Path.Parent.Name: "temp" } ? Wrap(message, id) : message;
 
     // Akka's own envelopes stay outside, where routers and shard regions look for them.
     private static object Wrap(object message, TapperId id) => message switch

@@ -16,6 +16,8 @@ internal sealed class MessageSpans(Type actor, string path, Func<Tracer> tracerF
 
     public bool SetsActivity => _rules.SetsActivity;
 
+    public string LastName => _last.Opening?.Name ?? "";
+
     /// <summary><see cref="TapperId.Ignore"/> if the message is to run in no trace.</summary>
     public TapperId Start(TracedMessage traced)
     {

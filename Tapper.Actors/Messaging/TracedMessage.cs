@@ -7,6 +7,8 @@ namespace Tapping;
 /// <summary>A user's message with its sender's span: an id within a process, and a context once it has crossed to another.</summary>
 internal class TracedMessage : IWrappedMessage
 {
+    private readonly System.Diagnostics.Activity? _senderActivity = OtherTracer.IsPresent ? System.Diagnostics.Activity.Current : null;
+
     private TracedMessage(object message, TapperId sender, Arrival? remote) =>
         (Message, Sender, Remote, SentAt) = (message, sender, remote, (sender.Trace as RecordedTrace)?.Recorder.Time.GetTimestamp() ?? 0);
 
@@ -18,6 +20,9 @@ internal class TracedMessage : IWrappedMessage
     public long SentAt { get; }
 
     public Arrival? Remote { get; }
+
+    /// <summary>The sender's span as another tracer in the process knows it.</summary>
+    public System.Diagnostics.ActivityContext ParentForOthers => Remote is { } arrival && OtherTracer.IsPresent ? ActivityIds.Convert(arrival.Context) : _senderActivity?.Context ?? default;
 
     /// <summary>False for the messages that Akka acts on by their type before any actor sees them.</summary>
     public static bool CanCarry(object? message) => message is not (null or TracedMessage or IAutoReceivedMessage or ISystemMessage or RouterManagementMessage);

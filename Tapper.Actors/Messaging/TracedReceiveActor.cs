@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Akka.Actor;
 
 namespace Tapping;
@@ -9,6 +8,7 @@ public abstract class TracedReceiveActor : ReceiveActor
     private readonly TracingQueue? _queue = ((ActorCell)Context).Mailbox?.MessageQueue as TracingQueue;
     private MessageSpans? _spans;
     private TapperId _span;
+    private AmbientFrame? _frame;
 
     /// <summary>The tracer for messages from other processes. A local message stays with its sender's. Default: <see cref="Tapper.Default"/>.</summary>
     protected virtual Tracer Tracer => Tapper.Default;
@@ -42,35 +42,44 @@ public abstract class TracedReceiveActor : ReceiveActor
     /// <inheritdoc cref="ReceiveAsync{T}(Func{T, Task}, Predicate{T})"/>
     protected new void RunTask(Func<Task> action) => base.RunTask(() => InSpan(static run => run(), action));
 
-    private static Task FinishAfter<T>(Func<T, Task> handler, T message, TapperId span)
+    private static Task FinishAfter<T>(Func<T, Task> handler, T message, AmbientFrame frame)
     {
+        TapperId span = frame.Id;
         try
         {
             Task task = handler(message);
-            return TaskEnd.Follow(task ?? Task.CompletedTask, span, SpanCalls.FinishIndependent)?.Unwrap() ?? task!;
+            return TaskEnd.Follow(task ?? Task.CompletedTask, span, _ => Finish(frame))?.Unwrap() ?? task!;
         }
         catch (Exception fault)
         {
             SpanCalls.RecordException(span, fault);
-            SpanCalls.FinishIndependent(span);
+            Finish(frame);
             throw;
         }
+    }
+
+    private static void Finish(AmbientFrame frame)
+    {
+        if (frame.IsShown)
+            SpanActivity.End(frame.Id, frame.Activity!);
+        frame.StandIns?.Record();
+        SpanCalls.FinishIndependent(frame.Id);
     }
 
     // Akka starts the task on the actor's thread, before AroundReceive returns.
     private Task InSpan<T>(Func<T, Task> handler, T message)
     {
         (TapperId span, _span) = (_span, TapperId.Ignore);
-        return span.IsIgnored ? handler(message) : FinishAfter(handler, message, span);
+        return span.IsIgnored ? handler(message) : FinishAfter(handler, message, _frame!);
     }
 
     private bool ReceiveInSpan(Receive receive, object message, TracedMessage? traced)
     {
         ExecutionContext? outer = ExecutionContext.Capture();
         _span = traced is null ? TapperId.Ignore : (_spans ??= new(GetType(), Self.Path.ToStringWithoutAddress(), () => Tracer)).Start(traced);
-        Ambient.Reset(_span.IsIgnored ? null : _span);
-        if (!_span.IsIgnored && _spans!.SetsActivity)
-            ShadowActivity.MakeCurrent(_span);
+        AmbientFrame? frame = _frame = Ambient.Reset(_span.IsIgnored ? null : _span);
+        if (frame is not null && _spans!.SetsActivity)
+            SpanActivity.ShowToAll(frame, _spans.LastName, SpanKind.Consumer, traced!.ParentForOthers);
         try
         {
             return base.AroundReceive(receive, message);
@@ -82,7 +91,8 @@ public abstract class TracedReceiveActor : ReceiveActor
         }
         finally
         {
-            SpanCalls.FinishIndependent(_span);
+            if (!_span.IsIgnored)
+                Finish(frame!);
             _span = TapperId.Ignore;
             Restore(outer);
         }
@@ -96,6 +106,5 @@ public abstract class TracedReceiveActor : ReceiveActor
             return;
         }
         Ambient.Reset(null);
-        Activity.Current = null;
     }
 }

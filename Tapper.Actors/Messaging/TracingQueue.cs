@@ -51,7 +51,7 @@ internal class TracingQueue(IMessageQueue inner, QueueRole role) : IMessageQueue
 
     public void Enqueue(IActorRef receiver, Envelope envelope) =>
         inner.Enqueue(receiver, role != QueueRole.Opens && Ambient.Top is { Id.IsIgnored: false } sender && TracedMessage.CanCarry(envelope.Message)
-            ? new Envelope(TracedMessage.Of(envelope.Message, sender.Id), envelope.Sender)
+            ? new Envelope(TracedMessage.Of(envelope.Message, sender.IdWithBaggage), envelope.Sender)
             : envelope);
 
     public bool TryDequeue(out Envelope envelope)

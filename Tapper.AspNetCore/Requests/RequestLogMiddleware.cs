@@ -12,9 +12,14 @@ internal sealed class RequestLogMiddleware(RequestDelegate next, IRequestLog log
     private async Task LogAsync(HttpContext context)
     {
         HttpRequest http = context.Request;
-        var request = new RequestSummary(
-            http.Method, http.PathBase.Value + http.Path.Value, http.Headers.Host, context.Connection.RemoteIpAddress, Ambient.Current.RequestId ?? context.TraceIdentifier);
+        IHeaderDictionary headers = http.Headers;
+        ConnectionInfo connection = context.Connection;
+        // Behind a proxy the start line names no host or address, since it comes before the middleware that knows the real ones.
+        bool isForwarded = headers.ContainsKey("X-Forwarded-For") || headers.ContainsKey("X-Forwarded-Host");
+        RequestParties first = isForwarded ? new(null, null) : new(headers.Host, connection.RemoteIpAddress);
+        var request = new RequestSummary(http.Method, http.PathBase.Value + http.Path.Value, Ambient.Current.RequestId ?? context.TraceIdentifier, first);
         log.Start(request);
+        request.Follow(last => last.Host == headers.Host && Equals(last.RemoteAddress, connection.RemoteIpAddress) ? last : new(headers.Host, connection.RemoteIpAddress));
         Exception? thrown = null;
         try
         {
@@ -27,6 +32,7 @@ internal sealed class RequestLogMiddleware(RequestDelegate next, IRequestLog log
         }
         finally
         {
+            request.StopFollowing();
             bool wasCutOff = context.RequestAborted.IsCancellationRequested;
             log.Finish(request, RequestOutcome.Status(context.Response.HasStarted, context.Response.StatusCode, thrown, wasCutOff && RequestOutcome.ServersFault(thrown, wasCutOff) is null));
         }

@@ -1,16 +1,29 @@
 using System.Collections.Frozen;
 using System.Text.RegularExpressions;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace Tapping;
 
 /// <summary>A host's settings for incoming requests, in the form that is quickest to ask.</summary>
-internal sealed class RequestSettings(Tracer tracer, IEnumerable<RequestHook> hooks)
+internal sealed class RequestSettings(Tracer tracer, IEnumerable<RequestHook> hooks, IServiceProvider services)
 {
     private readonly FrozenSet<string> _ignoredMethods = tracer.Options.Http.Ignore.Methods.ToFrozenSet(StringComparer.OrdinalIgnoreCase);
     private readonly FrozenSet<string> _ignoredPaths = tracer.Options.Http.Ignore.Paths.ToFrozenSet(StringComparer.OrdinalIgnoreCase);
     private readonly Regex[] _ignoredPatterns = [.. tracer.Options.Http.Ignore.Patterns.Select(UserPattern.Compile)];
+    private bool? _hasRouteDefaults;
 
     public Tracer Tracer => tracer;
+
+    public string Service { get; } = tracer.Options.ServiceOrDefault;
+
+    public bool HasListedSources { get; } = tracer.Options.ActivitySources.Count > 0;
+
+    public bool IgnoresPaths => _ignoredPaths.Count > 0 || _ignoredPatterns.Length > 0;
+
+    /// <summary>Whether some route fills in what a path leaves out, as MVC's conventional one does. The first request asks, when all are mapped.</summary>
+    public bool HasRouteDefaults => _hasRouteDefaults ??= (services.GetService<EndpointDataSource>()?.Endpoints ?? [])
+        .OfType<RouteEndpoint>().Any(endpoint => endpoint.RoutePattern.Parameters.Any(parameter => parameter.Default is not null));
 
     public HttpOptions Http { get; } = tracer.Options.Http;
 

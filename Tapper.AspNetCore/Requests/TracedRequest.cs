@@ -14,6 +14,8 @@ internal sealed class TracedRequest
 
     private readonly HttpContext _context;
     private readonly RequestSettings _settings;
+    private readonly AmbientFrame _frame;
+    private readonly RequestExtras? _extras;
     private readonly IHttpResponseFeature _head;
     private readonly MeteredResponse? _response;
     private readonly BodyMeter? _requestBody;
@@ -21,15 +23,15 @@ internal sealed class TracedRequest
     private bool _knowsEndpoint;
     private bool _hasEnded;
 
-    public TracedRequest(HttpContext context, TapperId id, RequestSettings settings, bool keepsBodies)
+    public TracedRequest(HttpContext context, AmbientFrame frame, RequestSettings settings, RequestExtras? extras, bool keepsBodies)
     {
-        (_context, Id, _settings) = (context, id, settings);
+        (_context, _frame, _settings, _extras) = (context, frame, settings, extras);
         IFeatureCollection features = context.Features;
         features[typeof(TracedRequest)] = this;
         // Not set at once, because error pages clear the response's headers.
         _head = features.Find<IHttpResponseFeature>()!;
         _head.OnStarting(static self => ((TracedRequest)self).OnResponseStarting(), this);
-        if (id.Trace is not RecordedTrace)
+        if (Id.Trace is not RecordedTrace)
             return;
         int kept = keepsBodies ? settings.Http.BodyBytes : 0;
         _response = MeteredResponse.Install(features, kept);
@@ -37,7 +39,7 @@ internal sealed class TracedRequest
             context.Request.Body = new MeteredStream(context.Request.Body, _requestBody = new BodyMeter(kept));
     }
 
-    public TapperId Id { get; }
+    public TapperId Id => _frame.Id;
 
     public Exception? HandledException { get; set; }
 
@@ -51,13 +53,25 @@ internal sealed class TracedRequest
         IHttpResponseFeature response = _head;
         if (!string.IsNullOrEmpty(_settings.Http.ResponseIdHeader) && Id.RequestId is { } ids)
             response.Headers.TryAdd(_settings.Http.ResponseIdHeader, ids);
-        if (_response is null || _hasEnded)
+        if (_hasEnded)
             return Task.CompletedTask;
-        FindEndpoint();
-        // A WebSocket may stay open for days. Its request is over once the handshake is.
-        if (response.StatusCode == StatusCodes.Status101SwitchingProtocols || (HttpMethods.IsConnect(_context.Request.Method) && response.StatusCode == StatusCodes.Status200OK))
-            End(null);
+        bool isIgnored = _extras is not null && (_extras.IsIgnored || _extras.LateRules?.ApplyIgnoreList() == true);
+        if (_response is not null)
+            FindEndpoint();
+        bool isHandshake = response.StatusCode == StatusCodes.Status101SwitchingProtocols
+            || (response.StatusCode == StatusCodes.Status200OK && HttpMethods.IsConnect(_context.Request.Method));
+        if (isHandshake)
+            BecomeConnection(isIgnored);
         return Task.CompletedTask;
+    }
+
+    // A WebSocket may stay open for days. Its request is over once the handshake is, and each call on it has a trace of its own.
+    private void BecomeConnection(bool isIgnored)
+    {
+        BridgedSpan.FinishAbove(_frame);
+        End(null);
+        if (!isIgnored)
+            Id.Trace?.Role = TraceRole.Connection;
     }
 
     // An error page runs the pipeline again with its own endpoint. The span is named for the first.
@@ -86,6 +100,14 @@ internal sealed class TracedRequest
         Exception? fault = RequestOutcome.ServersFault(thrown ?? HandledException ?? features.Find<IExceptionHandlerFeature>()?.Error, wasCutOff);
         int status = RequestOutcome.Status(response.HasStarted, response.StatusCode, thrown, clientLeft: wasCutOff && fault is null);
         (string name, string? route) = _settings.Routes.Of(_context.Request.Method, _endpoint);
+        if (_frame.IsShown)
+            ActivityFacts.Record(Id, _frame.Activity!, _extras?.Mark);
+        _frame.StandIns?.Record();
+        if (_extras?.Grpc is { } grpc)
+        {
+            name = GrpcServerCall.NameOf(route) ?? name;
+            grpc.RecordEnd(Id, _context, _frame.Activity, route, wasCutOff);
+        }
         IHttpConnectionFeature? connection = features.Find<IHttpConnectionFeature>();
         ReadOnlySpan<Delta> facts =
         [
@@ -93,7 +115,7 @@ internal sealed class TracedRequest
             route is null ? default : Annotate.Tag(TagKeys.HttpRoute, route),
             (_context.Request.ContentLength ?? _requestBody?.Bytes) is { } size ? Annotate.HttpRequestSize(size) : default,
             Annotate.HttpResponseSize(_response.Meter.Bytes),
-            Annotate.Name(name),
+            Annotate.DefaultName(name),
             connection?.RemoteIpAddress is { } client ? Annotate.ClientAddress(ClientAt(client, connection.RemotePort)) : default,
         ];
         if (fault is not null || wasCutOff || status >= 500)

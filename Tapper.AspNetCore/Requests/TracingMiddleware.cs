@@ -7,17 +7,12 @@ namespace Tapping;
 /// <summary>Runs each request in its trace.</summary>
 internal sealed class TracingMiddleware(RequestDelegate next, RequestSettings settings)
 {
+    // This method is async, so the id is gone from the connection's flow when it returns.
     public async Task InvokeAsync(HttpContext context)
     {
         TracedRequest? request = settings.Tracer.Enabled ? Begin(context) : null;
-        // This method is async, so the id is gone from the connection's flow when it returns.
-        Ambient.Enter(request?.Id ?? TapperId.Ignore);
-        if (request is { Id.IsIgnored: false })
-        {
-            ShadowActivity.ShareDecision(request.Id);
-            if (settings.SetsActivity)
-                ShadowActivity.MakeCurrent(request.Id);
-        }
+        if (request is null)
+            Ambient.EnterAbove(null, TapperId.Ignore, isShown: false);
         try
         {
             await next(context).ConfigureAwait(false);
@@ -41,22 +36,28 @@ internal sealed class TracingMiddleware(RequestDelegate next, RequestSettings se
             caller = headers.Count == 0 ? default : settings.Tracer.Headers.Extract(headers, PickedHeaders.Read);
             requestIds = RequestIds.For(headers, settings.RequestIdHeaders);
         }
-        // ASP.NET Core has made up a trace id for its log scopes. Taking it over makes those lines match the trace.
-        if (caller.TraceId.IsEmpty && Activity.Current is { IdFormat: ActivityIdFormat.W3C, ParentId: null } own)
-            caller = caller with { TraceId = ShadowActivity.Convert(own.TraceId) };
+        var activity = new RequestActivity(Activity.Current);
+        bool isGrpc = GrpcFacts.IsContentType(http.Headers.ContentType);
+        bool isIgnored = settings.Ignores(method, path);
+        LateRules? lateRules = isIgnored ? null : LateRules.For(settings, caller, method, path);
         var start = new StartOptions(RouteNames.KnownMethod(method), SpanKind.Server)
         {
             RequestId = requestIds,
+            SpanId = activity.SpanId.Value,
             IsHeld = true,
-            IsIgnored = settings.Ignores(method, path),
+            IsIgnored = isIgnored,
+            MayBeKeptSoon = lateRules?.MayKeep(isGrpc) == true,
         };
-        TapperId id = settings.Tracer.Recorder.Join(caller, start,
+        TapperId id = settings.Tracer.Recorder.Join(activity.Adapt(caller), start,
         [
             Annotate.HttpMethod(method),
             Annotate.HttpPath(path),
             Annotate.Tag(TagKeys.RequestId, start.RequestId),
             string.IsNullOrEmpty(http.QueryString) ? default : Annotate.Tag(TagKeys.HttpQuery, http.QueryString),
         ]);
-        return new TracedRequest(context, id, settings, keepsBodies: settings.BodyPaths.MatchesAny(path));
+        AmbientFrame frame = activity.Enter(id, settings);
+        RequestExtras? extras = RequestExtras.OrNull(activity.Mark, isGrpc ? new GrpcServerCall(http.Headers) : null, lateRules, isIgnored);
+        lateRules?.Watch(context, frame, isGrpc);
+        return new TracedRequest(context, frame, settings, extras, keepsBodies: settings.BodyPaths.MatchesAny(path));
     }
 }

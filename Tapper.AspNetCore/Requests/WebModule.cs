@@ -3,14 +3,16 @@ using Microsoft.AspNetCore.Diagnostics;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 
+[assembly: Tapping.HostModule(typeof(Tapping.WebModule))]
+
 namespace Tapping;
 
-/// <summary>Puts request tracing in front of all other middleware. <c>AddTapper</c> finds this class by its name.</summary>
-internal sealed class WebModule : IWebModule, IStartupFilter, IDeveloperPageExceptionFilter
+/// <summary>Puts request tracing in front of all other middleware.</summary>
+internal sealed class WebModule : IHostModule, IStartupFilter, IDeveloperPageExceptionFilter
 {
-    public void AddTo(IServiceCollection services, bool tracesRequests)
+    public void AddTo(IServiceCollection services, bool traces)
     {
-        if (tracesRequests)
+        if (traces)
             services.AddSingleton<RequestSettings>();
         if (services.Any(service => !service.IsKeyedService && service.ImplementationInstance == this))
             return;

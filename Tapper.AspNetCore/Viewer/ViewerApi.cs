@@ -16,8 +16,8 @@ internal sealed class ViewerApi(ViewerFeed feed)
             Traces = all.OrderByDescending(trace => trace.Start).Where(filter.Matches).Take(MostListed).Select(trace => new
             {
                 Id = trace.Id.ToString(),
-                trace.Head!.Name,
-                trace.Head.Endpoint.Service,
+                Name = NameOf(trace.Head!),
+                trace.Head!.Endpoint.Service,
                 Start = Milliseconds(trace.Start),
                 Duration = Milliseconds(trace.End - trace.Start),
                 Spans = trace.SpanCount,
@@ -82,8 +82,9 @@ internal sealed class ViewerApi(ViewerFeed feed)
 
     private static double Milliseconds(long ticks) => (double)ticks / TimeSpan.TicksPerMillisecond;
 
-    // A request is named for its route only when it ends.
-    private static string NameOf(FinishedSpan span) => span is { IsOpen: true, Kind: SpanKind.Server } && span.Tag(TagKeys.HttpPath) is { } path && !span.Name.Contains(' ') ? $"{span.Name} {path}" : span.Name;
+    // A request is named for its route only when it ends, and some have none.
+    private static string NameOf(FinishedSpan span) =>
+        span.Kind == SpanKind.Server && span.Name == RouteNames.KnownMethod(span.Name) && span.Tag(TagKeys.HttpPath) is { } path ? $"{span.Name} {path}" : span.Name;
 
     private static IEnumerable<string[]> Pairs(IEnumerable<SpanTag> tags) => Pairs(tags.Select(tag => (tag.FlatKey, tag.Value.ToString())));
 

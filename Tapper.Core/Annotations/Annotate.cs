@@ -123,6 +123,12 @@ public static class Annotate
     /// <summary>A tag of any other type. Integers, floats and bytes keep their type; the rest becomes culture-neutral text.</summary>
     public static Delta Tag<T>(string key, T value, ServiceEndpoint? endpoint = null) => Tag(key, TagValue.Capture(value), endpoint);
 
+    /// <summary>Names the span, unless the application has renamed it.</summary>
+    internal static Delta DefaultName(string name) => new(SpanChange.DefaultName, new TagValue(name));
+
+    /// <summary>The other side of the call, whatever the span's kind.</summary>
+    internal static Delta Remote(ServiceEndpoint? remote) => Address(SpanChange.Remote, remote);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Delta Tag(string? key, TagValue value, ServiceEndpoint? endpoint) =>
         endpoint is null ? new(key, value) : new(new SpanChange.PlacedTag(key ?? "", endpoint), value);

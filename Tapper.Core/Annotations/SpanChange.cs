@@ -4,7 +4,9 @@ namespace Tapping;
 internal abstract class SpanChange
 {
     public static readonly SpanChange Rename = new RenameChange();
+    public static readonly SpanChange DefaultName = new DefaultNameChange();
     public static readonly SpanChange Service = new ServiceChange();
+    public static readonly SpanChange Remote = new RemoteChange();
     public static readonly SpanChange Async = new AsyncChange();
     public static readonly SpanChange Error = new ErrorChange();
     public static readonly SpanChange Status = new StatusChange();
@@ -87,9 +89,19 @@ internal abstract class SpanChange
         public override void Apply(SpanEditor span, in TagValue value) => span.Rename(value.ToString());
     }
 
+    private sealed class DefaultNameChange : SpanChange
+    {
+        public override void Apply(SpanEditor span, in TagValue value) => span.SetDefaultName(value.ToString());
+    }
+
     private sealed class ServiceChange : SpanChange
     {
         public override void Apply(SpanEditor span, in TagValue value) => span.SetService(value.ToString());
+    }
+
+    private sealed class RemoteChange : SpanChange
+    {
+        public override void Apply(SpanEditor span, in TagValue value) => span.SetRemote(value.Endpoint!);
     }
 
     private sealed class AsyncChange : SpanChange

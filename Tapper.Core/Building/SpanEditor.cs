@@ -39,7 +39,13 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
         }
     }
 
-    public void Rename(string name) => _span.Name = Bounded(name);
+    public void Rename(string name) => (_span.Name, _span.IsRenamed) = (Bounded(name), true);
+
+    public void SetDefaultName(string name)
+    {
+        if (!_span.IsRenamed)
+            _span.Name = Bounded(name);
+    }
 
     public void SetService(string service) => _span.Endpoint = new ServiceEndpoint(Bounded(service));
 

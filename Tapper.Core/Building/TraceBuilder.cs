@@ -105,7 +105,7 @@ internal sealed class TraceBuilder
         _editor.Open(span, time);
         if (call.Subject is SpanOpening opening)
         {
-            _editor.Rename(opening.Name);
+            _editor.SetDefaultName(opening.Name);
             span.IsIndependent = opening.IsIndependent;
             if (opening.Remote is { } remote)
                 _editor.SetRemote(remote);
@@ -114,7 +114,7 @@ internal sealed class TraceBuilder
         }
         else
         {
-            _editor.Rename(call.Subject as string ?? "");
+            _editor.SetDefaultName(call.Subject as string ?? "");
         }
     }
 

@@ -1,8 +1,12 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
-/// <summary>The current id of an async flow, as an immutable stack, so that flows that fork never disturb each other.</summary>
+/// <summary>
+/// The current id of an async flow, as an immutable stack, so that flows that fork never disturb each other.
+/// It and <see cref="Activity.Current"/> follow each other, whichever of the two code changes.
+/// </summary>
 internal static class Ambient
 {
     // A loop that starts traces and never finishes them must not grow its stack for ever.
@@ -19,26 +23,51 @@ internal static class Ambient
     public static AmbientFrame? Top
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => s_top.Value is var top && top?.Scope is { IsWithdrawn: true } ? BelowWithdrawn(top) : top;
+        get
+        {
+            AmbientFrame? top = s_top.Value;
+            if (Activity.Current is { } activity && activity != top?.Activity)
+                top = FrameFor(activity, top);
+            return top?.Scope is { IsWithdrawn: true } ? BelowWithdrawn(top) : top;
+        }
     }
 
+    /// <summary>The current id. For one whose baggage is up to date too, see <see cref="AmbientFrame.IdWithBaggage"/>.</summary>
     public static TapperId Current => Top?.Id ?? TapperId.Ignore;
 
     /// <summary>Makes an id current until <see cref="Leave"/> is given the returned frame.</summary>
-    public static AmbientFrame Enter(TapperId id) => s_top.Value = new AmbientFrame(id, Top, isScope: true);
+    public static AmbientFrame Enter(TapperId id)
+    {
+        var frame = new AmbientFrame(id, Top, isScope: true);
+        StandIns.Follow(frame, frame.Below);
+        return s_top.Value = frame;
+    }
+
+    /// <summary>The same for a caller that sees to the activity itself.</summary>
+    public static AmbientFrame EnterAbove(AmbientFrame? below, TapperId id, bool isShown)
+    {
+        AmbientFrame? kept = below?.Depth >= MostNestedTraces ? null : below;
+        return s_top.Value = new AmbientFrame(id, kept, isScope: true) { Activity = Activity.Current, IsShown = isShown };
+    }
 
     /// <summary>Starts a flow over, with one id or none. Its owner restores the whole execution context afterwards.</summary>
-    public static void Reset(TapperId? id) => s_top.Value = id is { } current ? new AmbientFrame(current, null, isScope: true) : null;
+    public static AmbientFrame? Reset(TapperId? id)
+    {
+        Activity.Current = null;
+        return s_top.Value = id is { } current ? new AmbientFrame(current, null, isScope: true) : null;
+    }
 
     public static void EnterReporting() => s_top.Value = s_reporting;
 
     public static void Leave(AmbientFrame scope)
     {
         scope.HasEnded = true;
+        scope.StandIns?.Record();
         AmbientFrame? top = s_top.Value;
         if (top?.Scope == scope)
         {
             s_top.Value = top.Below;
+            StandIns.GoBack(top);
             return;
         }
         // Out of order: keep the scopes above that are still in use, and drop what was left behind in this one.
@@ -50,32 +79,70 @@ internal static class Ambient
         }
         if (top is null)
             return; // The scope was entered in another flow.
+        if (above is null)
+            StandIns.GoBack(top);
         top = top.Below;
         while (above is not null && above.TryPop(out AmbientFrame? kept))
             top = kept.With(kept.Id, top);
         s_top.Value = top;
     }
 
-    public static TapperId PushTrace(TapperId id)
+    /// <summary>Makes the root of a new trace current, until <see cref="PopTrace"/>.</summary>
+    public static TapperId PushTrace(TapperId id, string? name, SpanKind kind, in TraceContext caller)
     {
         AmbientFrame? below = Top;
-        s_top.Value = new AmbientFrame(id, below?.Depth >= MostNestedTraces ? null : below, isScope: false);
+        var frame = new AmbientFrame(id, below?.Depth >= MostNestedTraces ? null : below, isScope: false);
+        if (id.Trace?.Recorder.ShowsActivity == true)
+            StandIns.Begin(frame, name ?? "", kind, caller);
+        else
+            StandIns.Follow(frame, below);
+        s_top.Value = frame;
         return id;
     }
 
     /// <summary>Moves to another span of the current trace. Ids know their parents, so the stack need not grow.</summary>
     public static TapperId Move(TapperId id)
     {
-        if (Top is { } top)
-            s_top.Value = top.With(id, top.Below);
+        if (Top is not { } top)
+            return id;
+        AmbientFrame moved = top.With(id, top.Below);
+        StandIns.Follow(moved, top);
+        s_top.Value = moved;
         return id;
+    }
+
+    /// <summary>Stays at the same span, with other baggage.</summary>
+    public static void ChangeBaggage(TapperId id)
+    {
+        if (Top is not { Id.IsIgnored: false } top)
+            return;
+        AmbientFrame changed = top.With(id, top.Below);
+        changed.Activity = Activity.Current;
+        StandIns.Replace(changed, wasShown: top.IsShown && changed.Activity is not null, isSameTrace: true);
+        s_top.Value = changed;
     }
 
     /// <summary>Steps out of the current trace, unless a scope holds it and will do so when it ends.</summary>
     public static void PopTrace()
     {
-        if (Top is { Scope: null } top)
-            s_top.Value = top.Below;
+        if (Top is not { Scope: null } top)
+            return;
+        top.StandIns?.Record();
+        s_top.Value = top.Below;
+        StandIns.GoBack(top);
+    }
+
+    // Code has started an activity since the top frame was made, or has brought one from another flow.
+    private static AmbientFrame? FrameFor(Activity current, AmbientFrame? top)
+    {
+        if (top is { Id.IsIgnored: true })
+            return top;
+        for (Activity? activity = current; activity is not null && activity != top?.Activity; activity = activity.Parent)
+        {
+            if (SpanActivity.FrameOf(activity) is { } frame)
+                return frame;
+        }
+        return top;
     }
 
     // A copy of a withdrawn frame goes too, unless it has moved on to another span.

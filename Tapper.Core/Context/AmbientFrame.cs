@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Tapping;
 
 /// <summary>One entry of an async flow's stack of ids.</summary>
@@ -23,5 +25,18 @@ internal sealed class AmbientFrame
     /// <summary>Whether the scope has ended for every flow, and not just for the one that ended it.</summary>
     public bool IsWithdrawn { get; set; }
 
-    public AmbientFrame With(TapperId id, AmbientFrame? below) => new(id, below, isScope: false) { Scope = Scope };
+    /// <summary>The activity that was current when the frame was made.</summary>
+    public Activity? Activity { get; set; }
+
+    /// <summary>Whether <see cref="Activity"/> shows this frame: it names a span of the same trace, and has its baggage.</summary>
+    public bool IsShown { get; set; }
+
+    /// <summary>Null unless Tapper made activities for this scope or trace.</summary>
+    public StandIns? StandIns { get; set; }
+
+    /// <summary>The id, with any baggage that has been set through the current activity since.</summary>
+    public TapperId IdWithBaggage => IsShown && Activity.Current is { } current ? ActivityBaggage.Read(Id, current) : Id;
+
+    public AmbientFrame With(TapperId id, AmbientFrame? below) =>
+        new(id, below, isScope: false) { Scope = Scope, Activity = Activity, IsShown = IsShown, StandIns = StandIns };
 }

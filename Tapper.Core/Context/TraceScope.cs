@@ -16,6 +16,7 @@ public readonly struct TraceScope : IDisposable
     {
         if (_frame is null)
             return;
+        _frame.StandIns?.Record();
         if (_ownsSpan && !_frame.HasEnded)
             SpanCalls.FinishSpan(_frame.Id, [], null);
         Ambient.Leave(_frame);

@@ -36,6 +36,14 @@ internal static class Hex
         BinaryPrimitives.WriteUInt64BigEndian(utf8, EightDigits((uint)(value >> 32)));
     }
 
+    /// <inheritdoc cref="Write(ulong, Span{byte})"/>
+    public static void Write(ulong value, Span<char> text)
+    {
+        Span<byte> utf8 = stackalloc byte[16];
+        Write(value, utf8);
+        System.Text.Ascii.ToUtf16(utf8, text, out _);
+    }
+
     // Spreads the nibbles over eight bytes and turns them all into ASCII at once.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong EightDigits(uint value)

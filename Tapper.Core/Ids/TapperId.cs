@@ -76,6 +76,12 @@ public readonly struct TapperId : IEquatable<TapperId>
         get => _origin is Branch branch ? branch.Trace : Unsafe.As<LocalTrace?>(_origin);
     }
 
+    /// <summary>Whether a span started under this one could be recorded.</summary>
+    internal bool MayHaveRecordedChildren => Trace is RecordedTrace or { Role: TraceRole.Connection };
+
+    /// <summary>True for the root that all of this id's ancestors lead to.</summary>
+    internal bool IsOwnParent => _origin is not Branch && Parent == this;
+
     /// <summary>The id that this one was started from; a root is its own parent.</summary>
     internal TapperId Parent
     {
@@ -97,7 +103,7 @@ public readonly struct TapperId : IEquatable<TapperId>
         Baggage changed = Baggage.With(key, value);
         if (value is not null && changed == Baggage && changed[key] != value)
             trace.Recorder.Counters.AddDroppedBaggage();
-        return new TapperId(new Branch(trace, Parent, changed), _spanId);
+        return WithBaggage(changed);
     }
 
     /// <inheritdoc/>
@@ -116,6 +122,12 @@ public readonly struct TapperId : IEquatable<TapperId>
     internal TapperId Child(LocalTrace trace, ulong spanId) => ReferenceEquals(_origin, trace) && _spanId == trace.RootSpanId
         ? new TapperId(trace, spanId)
         : new TapperId(new Branch(trace, this, Baggage), spanId);
+
+    internal TapperId WithBaggage(Baggage baggage) => Trace is { } trace ? new TapperId(new Branch(trace, Parent, baggage), _spanId) : this;
+
+    /// <summary>Another span of the same local trace, of which only the id is known.</summary>
+    internal TapperId Relative(SpanId spanId) =>
+        Trace is { } trace && spanId != SpanId ? new TapperId(new Branch(trace, trace.Root, Baggage), spanId.Value) : this;
 
     /// <summary>The same span as a parent for new ones, without its own ancestors, which actors that message each other for ever would pile up.</summary>
     internal TapperId WithoutAncestors() => _origin is Branch branch && branch.Parent._origin is Branch ? new TapperId(new Branch(branch.Trace, branch.Trace.Root, branch.Baggage), _spanId) : this;

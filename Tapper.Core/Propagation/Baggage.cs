@@ -47,7 +47,7 @@ public readonly struct Baggage : IReadOnlyCollection<KeyValuePair<string, string
 
     /// <inheritdoc/>
     public IEnumerator<KeyValuePair<string, string>> GetEnumerator() =>
-        Members.Select(member => KeyValuePair.Create(KeyOf(member), Decode(member.Split(';')[0].Split('=', 2)[1]))).GetEnumerator();
+        Members.Select(member => KeyValuePair.Create(KeyOf(member), ValueOf(member))).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
@@ -84,6 +84,57 @@ public readonly struct Baggage : IReadOnlyCollection<KeyValuePair<string, string
         return new Baggage(kept.ToString());
     }
 
+    /// <summary>Whether these are exactly its members, in any order. It is asked on every call, so it makes no strings in the usual case.</summary>
+    internal bool HoldsJust(IEnumerable<KeyValuePair<string, string?>> members)
+    {
+        if (members is KeyValuePair<string, string?>[] { Length: 0 })
+            return Header is null;
+        int count = 0;
+        foreach ((string key, string? value) in members)
+        {
+            if (++count > MostMembers || !Holds(key, value))
+                return false;
+        }
+        return count == Count;
+    }
+
+    /// <summary>Baggage of just these members, of which the first for a key counts. Those that did not change keep their place and their properties.</summary>
+    internal Baggage ReplacedBy(IEnumerable<KeyValuePair<string, string?>> members, out bool isWhole)
+    {
+        var wanted = new OrderedDictionary<string, string?>();
+        foreach ((string key, string? value) in members.Take(2 * MostMembers))
+            wanted.TryAdd(key ?? "", value);
+        var texts = new List<string>();
+        foreach (string member in Members)
+        {
+            if (wanted.GetValueOrDefault(KeyOf(member)) == ValueOf(member) && wanted.Remove(KeyOf(member)))
+                texts.Add(member);
+        }
+        int unusable = 0;
+        foreach ((string key, string? value) in wanted.Where(member => member.Value is not null))
+        {
+            if (HeaderText.IsToken(key) && value!.Length <= MostBytes)
+                texts.Add($"{key}={Uri.EscapeDataString(value)}");
+            else
+                unusable++;
+        }
+        Baggage replaced = Parse(string.Join(',', texts));
+        isWhole = unusable == 0 && replaced.Count == texts.Count;
+        return replaced;
+    }
+
+    private bool Holds(string? key, string? value)
+    {
+        ReadOnlySpan<char> header = Header;
+        foreach (Range range in header.Split(','))
+        {
+            ReadOnlySpan<char> member = header[range];
+            if (key is not null && member.StartsWith(key) && member[key.Length..] is ['=', .. var text])
+                return value is not null && (text.ContainsAny('%', ';') ? ValueOf(member.ToString()) == value : text.SequenceEqual(value));
+        }
+        return false;
+    }
+
     private static bool TryAppendMember(ReadOnlySpan<char> member, StringBuilder into)
     {
         foreach (Range range in member.Split(';'))
@@ -100,6 +151,8 @@ public readonly struct Baggage : IReadOnlyCollection<KeyValuePair<string, string
     }
 
     private static string KeyOf(string member) => member[..member.IndexOf('=')];
+
+    private static string ValueOf(string member) => Decode(member.Split(';')[0].Split('=', 2)[1]);
 
     // Unlike Uri.UnescapeDataString, this turns bytes that are not UTF-8 into U+FFFD.
     private static string Decode(string value) => System.Net.WebUtility.UrlDecode(value.Replace("+", "%2B", StringComparison.Ordinal));

@@ -5,10 +5,13 @@ internal sealed class ConfiguredFormats(IEnumerable<HeaderFormat> written, IEnum
 {
     private readonly HeaderFormat[] _written = [.. written.Distinct()];
     private readonly HeaderFormat[] _read = [.. accepted.Concat(written).Select(format => format == B3SingleHeader ? B3 : format).Distinct()];
+    private readonly bool _trustsIds = trust.Ids;
     private readonly bool _trustsSampling = trust.Sampling;
     private readonly bool _trustsDebug = trust.Debug;
 
     public override IReadOnlyList<string> HeaderNames => field ??= [.. _read.SelectMany(format => format.HeaderNames).Distinct()];
+
+    public bool WritesW3C => Array.IndexOf(_written, W3C) >= 0;
 
     public override TraceContext Extract<TCarrier>(TCarrier carrier, Func<TCarrier, string, string?> getHeader)
     {
@@ -18,6 +21,14 @@ internal sealed class ConfiguredFormats(IEnumerable<HeaderFormat> written, IEnum
             if (format.Extract(carrier, getHeader) is { IsEmpty: false } found)
                 context = Combine(context, found);
         }
+        return Trusted(context);
+    }
+
+    /// <summary>What the trust settings leave of a caller's context.</summary>
+    public TraceContext Trusted(TraceContext context)
+    {
+        if (!_trustsIds)
+            return new TraceContext { TraceId = context.TraceId, SpanId = context.SpanId, IsOnlyLinked = true };
         if (!_trustsDebug && context.Debug)
             context = context with { Debug = false };
         return _trustsSampling ? context : context with { Sampled = null, Priority = null };

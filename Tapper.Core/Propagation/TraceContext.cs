@@ -37,6 +37,9 @@ public readonly record struct TraceContext
     /// <summary>Whether the caller expects a server to record into its span, as B3 has it.</summary>
     internal bool SpanIsShareable { get; init; }
 
+    /// <summary>Whether the caller is not trusted, so that joining starts a new trace with a link to these ids.</summary>
+    internal bool IsOnlyLinked { get; init; }
+
     internal VendorState? Vendor { get; init; }
 
     internal bool HasIds => !TraceId.IsEmpty && !SpanId.IsEmpty;

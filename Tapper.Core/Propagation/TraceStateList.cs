@@ -29,6 +29,8 @@ internal static class TraceStateList
     public static string? Put(string? list, string key, string value) =>
         Join([.. (list?.Split(',') ?? []).Where(member => !HasKey(member, key)).Prepend($"{key}={value}").Take(MostMembers)]);
 
+    public static string? Remove(string? list, string key) => Join([.. (list?.Split(',') ?? []).Where(member => !HasKey(member, key))]);
+
     private static bool HasKey(string member, string key) => member.AsSpan(0, member.IndexOf('=')).SequenceEqual(key);
 
     private static string? Join(List<string> members)

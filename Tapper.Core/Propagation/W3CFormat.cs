@@ -18,7 +18,7 @@ internal sealed class W3CFormat() : HeaderFormat("w3c")
     {
         TraceContext context = ReadParent(getHeader(carrier, Parent).AsSpan().Trim(" \t"));
         if (context.HasIds && getHeader(carrier, State) is { } state)
-            context = DatadogTraceState.Read(context with { TraceState = state });
+            context = DatadogTraceState.Read(OwnDecision.Read(context with { TraceState = state }));
         return context with { Baggage = Baggage.Parse(getHeader(carrier, BaggageHeader)) };
     }
 

@@ -19,11 +19,25 @@ internal class LocalTrace(Recorder recorder, in TraceHead head)
     /// <summary>The application and tail sampling may replace it while the trace runs.</summary>
     public Verdict Verdict { get; set; } = head.Verdict;
 
+    public TraceRole Role { get; set; }
+
     public TapperId Root => new(this, RootSpanId);
 
     /// <summary>The head of another part of the same trace, whose root is the given span.</summary>
     public TraceHead HeadFor(ulong spanId, ulong parentId) =>
         new() { TraceId = TraceId, SpanId = spanId, ParentId = parentId, Inherited = Inherited, Verdict = Verdict };
+}
+
+/// <summary>A trace's part in a long connection, such as a WebSocket.</summary>
+internal enum TraceRole : byte
+{
+    Ordinary,
+
+    /// <summary>The handshake, which is over. A span started under it begins a trace of its own.</summary>
+    Connection,
+
+    /// <summary>Such a trace. It may be a loop over all messages, so a span that is too late for it begins another.</summary>
+    CallOnConnection,
 }
 
 /// <summary>What a trace took over from its caller or its request, which most traces do without.</summary>

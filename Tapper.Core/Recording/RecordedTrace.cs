@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Tapping;
@@ -11,6 +10,7 @@ internal sealed class RecordedTrace : LocalTrace
 {
     private SpinGate _gate;
     private Inbox? _inbox;
+    private PendingFacts? _pending;
     private long _expiresAt;
     private long _endOfLife = long.MaxValue;
     private long _lateUntil = long.MaxValue;
@@ -66,14 +66,13 @@ internal sealed class RecordedTrace : LocalTrace
 
     public byte LaneIndex { get; set; }
 
-    /// <summary>The <see cref="ShadowActivity"/> that all of this trace's messages share.</summary>
-    public Activity? Shadow { get; set; }
-
     /// <summary>The engine's hold on the trace. Only the engine's thread uses it.</summary>
     public object? Lease { get; set; }
 
     /// <summary>Keeps the TTL from running until the root finishes, for at most the async lifetime. No other thread can know the trace yet.</summary>
     public void Hold() => (_isHeld, _endOfLife) = (true, StartedAt + Math.Max(Recorder.AsyncLifetime, Ttl));
+
+    public void RecordBeforeFinish(IPendingFact fact) => LazyInitializer.EnsureInitialized(ref _pending, static () => new PendingFacts()).Add(fact);
 
     /// <summary>Writes the root's start. No other thread can know the trace yet.</summary>
     public void Open(Inbox inbox, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
@@ -115,10 +114,15 @@ internal sealed class RecordedTrace : LocalTrace
         {
             ExitAndNotify();
         }
-        return fits ? parent.Child(this, spanId)
-            : isOpen ? DroppedTrace.Under(parent, this, DropReason.TooManySpans)
-            : now >= _lateUntil ? DroppedTrace.Under(parent, this, DropReason.TooLate)
-            : StartLateSpan(parent, spanId, now, subject, kind, timestamp, deltas);
+        if (fits)
+            return parent.Child(this, spanId);
+        if (isOpen)
+            return DroppedTrace.Under(parent, this, DropReason.TooManySpans);
+        if (now < _lateUntil)
+            return StartLateSpan(parent, spanId, now, subject, kind, timestamp, deltas);
+        return Role == TraceRole.CallOnConnection
+            ? Recorder.StartCall(parent, spanId, subject, kind, timestamp, deltas)
+            : DroppedTrace.Under(parent, this, DropReason.TooLate);
     }
 
     /// <summary>Updates or finishes a span other than by finishing the trace.</summary>
@@ -148,6 +152,7 @@ internal sealed class RecordedTrace : LocalTrace
 
     public void Finish(FinishMode mode, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
     {
+        _pending?.RecordAll();
         long now = Recorder.Time.GetTimestamp();
         if (Recorder.Backpressure is { } backpressure && !_closed)
             WaitedForRoom = backpressure.Wait(this);

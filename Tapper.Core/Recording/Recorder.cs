@@ -52,6 +52,9 @@ internal sealed class Recorder
     /// <summary>The tracer that this belongs to, for integrations that have only an id.</summary>
     public object? Owner { get; init; }
 
+    /// <summary>Whether a trace that is made current gets an <c>Activity</c>, as in a host.</summary>
+    public bool ShowsActivity { get; set; }
+
     public Intake Intake { get; }
 
     public Warnings Warnings { get; }
@@ -80,6 +83,8 @@ internal sealed class Recorder
     {
         if (!_enabled)
             return TapperId.Ignore;
+        if (context.IsOnlyLinked)
+            return Join(default, options, [.. annotations, Annotate.Link(context with { IsOnlyLinked = false })]);
         RandomIds random = RandomIds.Current;
         bool hasTrace = !context.TraceId.IsEmpty;
         ulong caller = hasTrace ? context.SpanId.Value : 0;
@@ -104,12 +109,27 @@ internal sealed class Recorder
         return Open(ref head, Verdict.FromCaller(context), options.IsDeclined, options, annotations);
     }
 
+    /// <summary>Starts the trace of one call on a long connection, linked to the connection's, and with its baggage.</summary>
+    public TapperId StartCall(TapperId connection, ulong spanId, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> annotations)
+    {
+        SpanOpening opening = subject as SpanOpening ?? new SpanOpening(subject as string ?? "", null, null);
+        var options = new StartOptions(opening.Name, kind, opening.Remote, timestamp: timestamp) { SpanId = spanId, RequestId = connection.RequestId };
+        Delta link = Annotate.Link(new TraceContext { TraceId = connection.TraceId, SpanId = connection.SpanId, Sampled = connection.Sampled });
+        Delta component = string.IsNullOrEmpty(opening.Local) ? default : Annotate.Tag(TagKeys.LocalComponent, opening.Local);
+        if (Join(default, options, [.. annotations, link, component]).Trace is not { } call)
+            return TapperId.Ignore;
+        call.Role = TraceRole.CallOnConnection;
+        // As a child, so that finishing it leads back to the connection.
+        return connection.Child(call, spanId);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private TapperId Open(ref TraceHead head, Verdict? given, bool isDeclined, in StartOptions options, ReadOnlySpan<Delta> annotations)
     {
         HeadSampler sampler = _sampler;
         head.Verdict = given ?? sampler.Decide(head.TraceId, options, _endpoint, annotations);
-        return head.Verdict.Sampled || (!isDeclined && sampler.RecordsPassedOver(options)) ? Record(head, options, annotations) : new LocalTrace(this, head).Root;
+        bool isRecorded = head.Verdict.Sampled || (!isDeclined && (options.MayBeKeptSoon || sampler.RecordsPassedOver(options)));
+        return isRecorded ? Record(head, options, annotations) : new LocalTrace(this, head).Root;
     }
 
     private TapperId Record(in TraceHead head, in StartOptions options, ReadOnlySpan<Delta> annotations)

@@ -10,32 +10,43 @@ internal static class SpanCalls
         TapperId id, string? name, string? local, SpanKind kind, ServiceEndpoint? remote, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp)
     {
         LocalTrace? trace = id.Trace;
-        if (trace is RecordedTrace recorded)
-            return recorded.StartSpan(id, RandomIds.Current.NextSpanId(), SpanOpening.Of(name, local, remote), kind, timestamp, annotations);
         if (trace is null)
             return TapperId.Ignore;
-        (trace as DroppedTrace)?.CountSpan();
-        return id.Child(trace, RandomIds.Current.NextSpanId());
+        ulong spanId = RandomIds.Current.NextSpanId();
+        if (trace is RecordedTrace or DroppedTrace or { Role: TraceRole.Connection })
+            return StartSpan(id, spanId, SpanOpening.Of(name, local, remote), kind, annotations, timestamp);
+        return id.Child(trace, spanId);
     }
 
     /// <summary>For integrations, which may have the span's id already.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TapperId StartSpan(TapperId id, ulong spanId, object? subject, SpanKind kind, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp)
     {
-        if (id.Trace is RecordedTrace recorded)
+        if (id.Trace is not { } trace)
+            return TapperId.Ignore;
+        if (trace.Role == TraceRole.Connection)
+            return trace.Recorder.StartCall(id, spanId, subject, kind, timestamp, annotations);
+        if (trace is RecordedTrace recorded)
             return recorded.StartSpan(id, spanId, subject, kind, timestamp, annotations);
-        (id.Trace as DroppedTrace)?.CountSpan();
-        return id.Trace is { } trace ? id.Child(trace, spanId) : TapperId.Ignore;
+        if (trace is not DroppedTrace dropped)
+            return id.Child(trace, spanId);
+        dropped.CountSpan();
+        // It keeps the id of the nearest reported span, which is what headers and logs should name.
+        return id.Child(trace, id.SpanId.Value);
     }
 
-    /// <summary>Finishes a span that was started as independent. If it is a part of its own, that waits for its open children.</summary>
-    public static void FinishIndependent(TapperId id)
+    /// <summary>Finishes a span that was started as independent.</summary>
+    public static void FinishIndependent(TapperId id) => FinishOwned(id, isIndependent: true, [], null);
+
+    /// <summary>Finishes a span that an integration started. If it is the root of its part, that waits for its open children.</summary>
+    public static void FinishOwned(TapperId id, bool isIndependent, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp)
     {
         if (id.Trace is not RecordedTrace trace)
             return;
         if (id.SpanId.Value == trace.RootSpanId)
-            trace.Finish(FinishMode.AfterChildren, null, []);
+            trace.Finish(FinishMode.AfterChildren, timestamp, annotations);
         else
-            trace.Change(CallType.Finish, id.SpanId.Value, null, [], isIndependent: true);
+            trace.Change(CallType.Finish, id.SpanId.Value, timestamp, annotations, isIndependent);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -84,7 +95,7 @@ internal static class SpanCalls
 
     private static LocalTrace? NearestNotDropped(TapperId id)
     {
-        while (id.Trace is DroppedTrace && id.Parent != id)
+        while (id.Trace is DroppedTrace && !id.IsOwnParent)
             id = id.Parent;
         return id.Trace;
     }

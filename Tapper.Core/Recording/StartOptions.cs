@@ -22,6 +22,9 @@ internal readonly struct StartOptions(
     /// <summary>Whether the starter is sure to finish the trace, so that its TTL need not run until then.</summary>
     public bool IsHeld { get; init; }
 
+    /// <summary>Whether a rule may yet keep the trace, once its request has been routed, so that it is recorded until then.</summary>
+    public bool MayBeKeptSoon { get; init; }
+
     /// <summary>Whether the trace only passes its ids on, whatever the caller or the sampler would say.</summary>
     public bool IsIgnored { get; init; }
 

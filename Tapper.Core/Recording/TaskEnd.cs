@@ -13,7 +13,7 @@ internal static class TaskEnd
         TTask End(Task _)
         {
             if (task.IsCanceled)
-                SpanCalls.Update(span, [Annotate.Event("canceled")], null);
+                SpanCalls.Update(span, [Annotate.Event(EventNames.Canceled)], null);
             if (task.Exception is { } faults)
                 SpanCalls.RecordException(span, faults.InnerExceptions is [Exception only] ? only : faults);
             finish(span);

@@ -23,6 +23,7 @@ internal sealed class HeadSampler
         _rate = options.Rate < 1 ? new SampleRate(options.Rate, Verdict.ByRule, _limit) : null;
         (_all, _ownKept) = (new SampleRate(1, Verdict.ByDefault), new SampleRate(1, Verdict.ByRule, _limit));
         _onlyVoice = _rules.Length > 0 || _own is not null || _limit is not null ? null : _rate ?? (advice is (null, null) ? _all : null);
+        HasRouteRules = Array.Exists(_rules, rule => rule.NamesRoute);
         Tail = TailSampler.From(options.Keep, warnings);
     }
 
@@ -35,6 +36,38 @@ internal sealed class HeadSampler
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Verdict Decide(TraceId traceId, in StartOptions start, ServiceEndpoint endpoint, ReadOnlySpan<Delta> annotations) =>
         _onlyVoice is not null && start.Sampler is null && start.Reporter is null ? _onlyVoice.Decide(traceId) : Weigh(traceId, start, endpoint, annotations);
+
+    /// <summary>Whether any rule names a route or a span, and so may match differently once a request has been routed.</summary>
+    public bool HasRouteRules { get; }
+
+    /// <summary>Whether a rule that keeps traces matches the request under this description; null stands for any.</summary>
+    public bool CouldKeep(in SamplingRequest? request)
+    {
+        foreach (RuleMatcher rule in _rules)
+        {
+            if (rule.NamesRoute && rule.KeepsAny && (request is not { } described || rule.Matches(described)))
+                return true;
+        }
+        return false;
+    }
+
+    /// <summary>The decision of a rule that matches a request only now that it has been routed; null if the first decision stands.</summary>
+    /// <param name="first">The request as it was described when it started.</param>
+    /// <param name="routed">What else it is known as now.</param>
+    public Verdict? Reconsider(in SamplingRequest first, ReadOnlySpan<SamplingRequest> routed)
+    {
+        foreach (RuleMatcher rule in _rules)
+        {
+            if (rule.Matches(first))
+                return null;
+            foreach (ref readonly SamplingRequest request in routed)
+            {
+                if (rule.Matches(request))
+                    return WithinLimit(rule.Rate.Decide(first.TraceId));
+            }
+        }
+        return null;
+    }
 
     private static string? RouteIn(ReadOnlySpan<Delta> annotations)
     {
@@ -53,8 +86,15 @@ internal sealed class HeadSampler
     {
         var request = new SamplingRequest { TraceId = traceId, Service = (start.Endpoint ?? endpoint).Service, Name = start.Name ?? "", Kind = start.Kind, Route = RouteIn(annotations) };
         Verdict verdict = Ask(start.Sampler, request) ?? FirstRule(request)?.Decide(traceId) ?? Ask(_own, request) ?? _rate?.Decide(traceId) ?? AskReporters(request, start.Reporter);
-        return !verdict.Sampled || _limit?.TryTake() != false ? verdict
-            : new Verdict(verdict.Maker == Verdict.ByRule ? SamplingPriority.UserDrop : SamplingPriority.AutoDrop, verdict.Maker) { Rate = verdict.Rate, Limit = _limit };
+        return WithinLimit(verdict);
+    }
+
+    private Verdict WithinLimit(Verdict verdict)
+    {
+        if (!verdict.Sampled || _limit?.TryTake() != false)
+            return verdict;
+        SamplingPriority dropped = verdict.Maker == Verdict.ByRule ? SamplingPriority.UserDrop : SamplingPriority.AutoDrop;
+        return new Verdict(dropped, verdict.Maker) { Rate = verdict.Rate, Limit = _limit };
     }
 
     private SampleRate? FirstRule(in SamplingRequest request)

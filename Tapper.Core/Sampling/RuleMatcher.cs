@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace Tapping;
 
-/// <summary>One sampling rule, ready to ask. A request is sampled before it is routed, so templates are matched against its path.</summary>
+/// <summary>One sampling rule, ready to ask. A template matches a path, and also a route that has its shape.</summary>
 internal sealed partial class RuleMatcher(SamplingRule rule, RateLimit? limit)
 {
     private readonly string? _service = rule.Service;
@@ -10,6 +10,10 @@ internal sealed partial class RuleMatcher(SamplingRule rule, RateLimit? limit)
     private readonly Regex? _route = Compile(rule.Route is { } route && route is not ['/' or '*', ..] ? "/" + route : rule.Route);
 
     public SampleRate Rate { get; } = new(rule.Rate ?? 1, Verdict.ByRule, limit);
+
+    public bool KeepsAny { get; } = rule.Rate != 0;
+
+    public bool NamesRoute => _name is not null || _route is not null;
 
     public bool Matches(in SamplingRequest request) =>
         (_service is null || UserPattern.Matches(_service, request.Service))

@@ -11,6 +11,7 @@ internal static class EventNames
     public const string WireReceive = "wr";
     public const string Error = "error";
     public const string Async = "async";
+    public const string Canceled = "canceled";
     public const string Timeout = "timeout";
     public const string Unfinished = "unfinished";
 

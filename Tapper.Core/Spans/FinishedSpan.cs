@@ -80,6 +80,9 @@ public sealed class FinishedSpan
     /// <summary>Whether it may outlast its trace's finish, as a message's span and those under it do.</summary>
     internal bool IsIndependent { get; set; }
 
+    /// <summary>Whether the application chose its name after it started.</summary>
+    internal bool IsRenamed { get; set; }
+
     /// <summary>Null if the span did not fail, or failed without a word.</summary>
     internal string? FailureMessage => Status == SpanStatus.Error && Tag(TagKeys.Error)?.ToString() is not SpanEditor.FailedWithoutMessage and var message ? message : null;
 
@@ -126,7 +129,7 @@ public sealed class FinishedSpan
     {
         foreach (ref SpanTag tag in TagSpan)
             tag = default;
-        (TagCount, Name, Remote, Details, Ending, Status, IsIndependent) = (0, "", null, null, 0, SpanStatus.Unset, false);
+        (TagCount, Name, Remote, Details, Ending, Status, IsIndependent, IsRenamed) = (0, "", null, null, 0, SpanStatus.Unset, false, false);
         return _tags.Length <= MostTagsToReuse;
     }
 

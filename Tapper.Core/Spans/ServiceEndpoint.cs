@@ -22,6 +22,13 @@ public sealed class ServiceEndpoint : IEquatable<ServiceEndpoint>
     /// <summary>Its port; 0 if unknown.</summary>
     public int Port { get; }
 
+    /// <summary>The server at a host, which is either its name or its address.</summary>
+    /// <param name="host">A name or an address.</param>
+    /// <param name="port">Its port.</param>
+    /// <param name="service">What to call a server that has only an address, since Zipkin draws no link to one without a name.</param>
+    internal static ServiceEndpoint At(string host, int port, string? service = null) =>
+        IPAddress.TryParse(host, out IPAddress? ip) ? new ServiceEndpoint(service, ip, port) : new ServiceEndpoint(host, null, port);
+
     /// <inheritdoc/>
     public bool Equals(ServiceEndpoint? other) =>
         other is not null && Service == other.Service && Port == other.Port && Equals(Ip, other.Ip);

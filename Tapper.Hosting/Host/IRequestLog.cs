@@ -9,7 +9,44 @@ internal interface IRequestLog
     void Finish(RequestSummary request, int status);
 }
 
-internal sealed record RequestSummary(string Method, string Path, string? Host, System.Net.IPAddress? RemoteAddress, string Id)
+/// <summary>Who a request is from and for. Middleware such as <c>UseForwardedHeaders</c> changes that as the request goes through.</summary>
+internal sealed record RequestParties(string? Host, System.Net.IPAddress? RemoteAddress);
+
+/// <summary>A request as its log entries show it. Any thread may read it, also after the request has ended.</summary>
+internal sealed class RequestSummary(string method, string path, string id, RequestParties first)
 {
+    private readonly Lock _lock = new();
+    private RequestParties _parties = first;
+    private Func<RequestParties, RequestParties>? _look;
+
+    public string Method => method;
+
+    public string Path => path;
+
+    public string Id => id;
+
     public long StartedAt { get; set; }
+
+    /// <summary>The same object for as long as nothing has changed.</summary>
+    public RequestParties Parties
+    {
+        get
+        {
+            if (_look is null)
+                return _parties;
+            lock (_lock)
+                return _parties = _look?.Invoke(_parties) ?? _parties;
+        }
+    }
+
+    /// <summary>Reads the parties afresh from now on. Given the last ones, the function returns those or their successors.</summary>
+    public void Follow(Func<RequestParties, RequestParties> look) => _look = look;
+
+    /// <summary>Takes a last look, since the server will reuse the request's objects.</summary>
+    public void StopFollowing()
+    {
+        _ = Parties;
+        lock (_lock)
+            _look = null;
+    }
 }

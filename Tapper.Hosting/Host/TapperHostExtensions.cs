@@ -8,7 +8,7 @@ namespace Tapping;
 public static class TapperHostExtensions
 {
     /// <summary>
-    /// Gives the host a <see cref="Tracer"/>, and traces its <c>HttpClient</c> calls. With the package
+    /// Gives the host a <see cref="Tracer"/>, and traces its HTTP calls and its libraries. With the package
     /// Tapper.AspNetCore it traces its web requests too.
     /// </summary>
     /// <param name="builder">The host's builder.</param>
@@ -44,7 +44,8 @@ public static class TapperHostExtensions
         // Asking for them starts them, while the host is built.
         services.AddOptions<HostOptions>().Configure<LibraryListeners>((_, _) => { });
         services.AddHealthChecks().AddCheck<TracerHealth>("tapper");
-        IWebModule.Present?.AddTo(services, tracesRequests: true);
+        foreach (IHostModule module in HostModules.All)
+            module.AddTo(services, traces: true);
         return services;
     }
 

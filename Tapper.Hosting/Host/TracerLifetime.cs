@@ -3,8 +3,17 @@ using Microsoft.Extensions.Hosting;
 namespace Tapping;
 
 /// <summary>Flushes once every other service has stopped. The tracer itself runs on until the host is disposed.</summary>
-internal sealed class TracerLifetime(Tracer tracer) : IHostedLifecycleService
+internal sealed class TracerLifetime : IHostedLifecycleService
 {
+    private readonly Tracer _tracer;
+
+    public TracerLifetime(Tracer tracer)
+    {
+        _tracer = tracer;
+        // The host makes its services in the flow that then starts them all, so each background service inherits this.
+        DefaultTracer.HostOfFlow = tracer;
+    }
+
     public Task StartingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
     public Task StartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
@@ -18,7 +27,7 @@ internal sealed class TracerLifetime(Tracer tracer) : IHostedLifecycleService
     public async Task StoppedAsync(CancellationToken cancellationToken)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
-        deadline.CancelAfter(tracer.Options.ShutdownTimeout);
-        await tracer.FlushAsync(deadline.Token).ConfigureAwait(false);
+        deadline.CancelAfter(_tracer.Options.ShutdownTimeout);
+        await _tracer.FlushAsync(deadline.Token).ConfigureAwait(false);
     }
 }

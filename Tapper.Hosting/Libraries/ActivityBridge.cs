@@ -1,134 +1,86 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 
 namespace Tapping;
 
-/// <summary>Turns libraries' activities into spans with the same ids, so that the headers which a library writes name a reported span.</summary>
+/// <summary>One host's listener to activity sources. Their activities become spans with the same ids, so the headers that a library writes name a reported span.</summary>
 internal sealed class ActivityBridge : IDisposable
 {
-    private const string SpanProperty = "Tapper.Span";
+    private static readonly Lock s_lock = new();
+    private static readonly ConcurrentDictionary<string, ActivitySource> s_probes = new();
+
+    // Oldest first. Readers take no lock, so a change makes a new array.
+    private static volatile ActivityBridge[] s_running = [];
 
     private readonly Tracer _tracer;
     private readonly ActivityListener _listener;
+    private readonly ConcurrentDictionary<string, Library?> _libraries = new();
 
     public ActivityBridge(Tracer tracer)
     {
         _tracer = tracer;
-        string[] sources = [.. tracer.Options.ActivitySources];
-        // Without a current activity, .NET would make up a trace id, and the library would pass that one on.
-        Activity.TraceIdGenerator ??= static () => Ambient.Current is { IsIgnored: false } id ? ShadowActivity.Convert(id.TraceId) : ActivityTraceId.CreateRandom();
         _listener = new ActivityListener
         {
-            // Tapper records requests and HTTP calls itself.
-            ShouldListenTo = source => source.Name is not ("Microsoft.AspNetCore" or "System.Net.Http" or "") && sources.MatchesAny(source.Name),
-            // The activity keeps its remote parent's decision only if it is handed back here.
-            Sample = (ref options) => Sample(options.Kind) is var wanted && wanted == ActivitySamplingResult.AllData && options.Parent.TraceFlags.HasFlag(ActivityTraceFlags.Recorded)
-                ? ActivitySamplingResult.AllDataAndRecorded
-                : wanted,
-            ActivityStarted = activity => Guard(Start, activity),
-            ActivityStopped = activity => Guard(Stop, activity),
+            ShouldListenTo = source => !OtherTracer.IsProbe(source) && LibraryOf(source) is not null,
+            Sample = Sample,
+            ActivityStarted = Start,
+            ActivityStopped = BridgedSpan.Stop,
         };
+        lock (s_lock)
+            s_running = [.. s_running, this];
         ActivitySource.AddActivityListener(_listener);
     }
 
-    public void Dispose() => _listener.Dispose();
-
-    private static bool IsEntry(ActivityKind kind) => kind is ActivityKind.Server or ActivityKind.Consumer;
-
-    private static SpanId Convert(ActivitySpanId id) => SpanId.TryParse(id.ToHexString(), out SpanId converted) ? converted : default;
-
-    private static TraceContext Convert(ActivityContext context) => new()
+    public void Dispose()
     {
-        TraceId = ShadowActivity.Convert(context.TraceId),
-        SpanId = Convert(context.SpanId),
-        Sampled = context.TraceFlags.HasFlag(ActivityTraceFlags.Recorded),
-        TraceState = context.TraceState,
-    };
-
-    private static TraceContext CallerOf(Activity activity)
-    {
-        TraceContext caller = Convert(new ActivityContext(activity.TraceId, activity.ParentSpanId, activity.ActivityTraceFlags, activity.TraceStateString));
-        return caller.SpanId.IsEmpty || activity.Parent is not null ? new TraceContext { TraceId = caller.TraceId } : caller;
+        _listener.Dispose();
+        lock (s_lock)
+            s_running = [.. s_running.Where(bridge => bridge != this)];
     }
 
-    private static Delta[] Tags(IEnumerable<KeyValuePair<string, object?>>? tags) => [.. from tag in tags ?? [] select Annotate.Tag(tag.Key, tag.Value)];
+    private static bool IsSharedWithOtherTracer(ActivitySource source) =>
+        OtherTracer.IsPresent || s_probes.GetOrAdd(source.Name, OtherTracer.NewProbe).HasListeners();
 
-    private ActivitySamplingResult Sample(ActivityKind kind) => Ambient.Top?.Id switch
+    private Library? LibraryOf(ActivitySource source) => _libraries.GetOrAdd(source.Name, KnownLibraries.For, _tracer.Options);
+
+    // It never answers "recorded", which would make another tracer export the activity. The flag is set when the span has started.
+    private ActivitySamplingResult Sample(ref ActivityCreationOptions<ActivityContext> options)
     {
-        null => IsEntry(kind) && _tracer.Enabled ? ActivitySamplingResult.AllData : ActivitySamplingResult.None,
-        { } id when Tracer.Of(id) != _tracer => ActivitySamplingResult.None,
-        { } id => id.Trace is RecordedTrace || IsEntry(kind) ? ActivitySamplingResult.AllData : ActivitySamplingResult.PropagationData,
-    };
+        AmbientFrame? top = Ambient.Top;
+        Library library = LibraryOf(options.Source)!;
+        if (!IsMine(options.Source, top) || DatabaseCommand.Covers(library))
+            return ActivitySamplingResult.None;
+        return ActivityPlacement.Of(library, options.Name, options.Kind, ActivityPlacement.ParentageOf(options.Parent), top) switch
+        {
+            Placement.None => ActivitySamplingResult.None,
+            Placement.Child when top!.Id.MayHaveRecordedChildren => ActivitySamplingResult.AllData,
+            Placement.Child => library is { IsDatabase: true, IsListed: false } ? ActivitySamplingResult.None : ActivitySamplingResult.PropagationData,
+            _ => _tracer.Enabled ? ActivitySamplingResult.AllData : ActivitySamplingResult.None,
+        };
+    }
 
+    // Another listener may be why the activity exists, so everything is asked again.
     private void Start(Activity activity)
     {
-        // Another listener, or another host's bridge, may be why the activity exists.
-        if (Sample(activity.Kind) == ActivitySamplingResult.None || activity.GetCustomProperty(SpanProperty) is not null)
+        AmbientFrame? top = Ambient.Top;
+        Library library = LibraryOf(activity.Source)!;
+        if (SpanActivity.FrameOf(activity) is not null || !IsMine(activity.Source, top) || DatabaseCommand.Covers(library))
             return;
-        SpanKind kind = activity.Kind switch
-        {
-            ActivityKind.Server => SpanKind.Server,
-            ActivityKind.Client => SpanKind.Client,
-            ActivityKind.Producer => SpanKind.Producer,
-            ActivityKind.Consumer => SpanKind.Consumer,
-            _ => SpanKind.Local,
-        };
-        ulong spanId = Convert(activity.SpanId) is { IsEmpty: false } own ? own.Value : RandomIds.Current.NextSpanId();
-        DateTimeOffset? start = IfBackdated(activity.StartTimeUtc);
-        TapperId current = Ambient.Current;
-        TapperId id = IsEntry(activity.Kind) && (current.IsIgnored || ShadowActivity.Convert(activity.TraceId) != current.TraceId)
-            ? _tracer.Recorder.Join(CallerOf(activity), new StartOptions(activity.DisplayName, kind, timestamp: start) { SpanId = spanId }, [])
-            : SpanCalls.StartSpan(current, spanId, activity.DisplayName, kind, [], start);
-        if (id.Sampled)
-            activity.ActivityTraceFlags |= ActivityTraceFlags.Recorded;
-        activity.SetCustomProperty(SpanProperty, new Bridged(this, Ambient.Enter(id), start));
+        Placement placement = ActivityPlacement.Of(library, activity.OperationName, activity.Kind, ActivityPlacement.ParentageOf(activity), top);
+        if (placement != Placement.None)
+            BridgedSpan.Start(activity, _tracer, library, placement, top, IsSharedWithOtherTracer(activity.Source));
     }
 
-    private void Stop(Activity activity)
+    // Outside any trace, an activity belongs to the host whose background service it runs in, else to the latest that follows its source.
+    private bool IsMine(ActivitySource source, AmbientFrame? top)
     {
-        if (activity.GetCustomProperty(SpanProperty) is not Bridged bridged || bridged.Owner != this)
-            return;
-        Ambient.Leave(bridged.Scope);
-        TapperId id = bridged.Scope.Id;
-        // A library may stop an activity in a continuation, from where it cannot leave its caller's flow.
-        bridged.Scope.IsWithdrawn = bridged.Scope.Below?.Id.TraceId == id.TraceId;
-        if (id.Trace is not RecordedTrace trace)
-            return;
-        foreach (ActivityEvent e in activity.Events)
-            Tapper.UpdateSpan(id, e.Timestamp, Annotate.Event(e.Name, attributes: Tags(e.Tags)));
-        Delta[] facts =
-        [
-            Annotate.Name(activity.DisplayName),
-            Annotate.Tag(TagKeys.LocalComponent, activity.Source.Name),
-            .. Tags(activity.TagObjects),
-            .. activity.Links.Select(link => Annotate.Link(Convert(link.Context), Tags(link.Tags))),
-            activity.Status switch
-            {
-                ActivityStatusCode.Ok => Annotate.Status(SpanStatus.Ok),
-                ActivityStatusCode.Error => Annotate.ErrorMessage(activity.StatusDescription),
-                _ => activity.GetTagItem("otel.status_code") is "ERROR" ? Annotate.ErrorMessage(activity.GetTagItem("otel.status_description") as string) : default,
-            },
-        ];
-        DateTimeOffset? end = (bridged.Start + activity.Duration) ?? IfBackdated(activity.StartTimeUtc + activity.Duration);
-        if (id.SpanId.Value == trace.RootSpanId)
-            SpanCalls.Finish(id, FinishMode.AfterChildren, facts, end);
-        else
-            Tapper.FinishSpan(id, facts, end);
+        if (OpenTelemetryApi.SuppressesTracing)
+            return false;
+        if (top is not null)
+            return Tracer.Of(top.Id) == _tracer;
+        ActivityBridge[] running = s_running;
+        if (running.Length > 1 && DefaultTracer.HostOfFlow is { IsHosted: true } host)
+            return host == _tracer;
+        return running.Length == 1 || Array.FindLast(running, bridge => bridge.LibraryOf(source) is not null) == this;
     }
-
-    // Otherwise the trace's own clock counts. A fake one is far from the activity's, so a pause must not pass for backdating there.
-    private DateTimeOffset? IfBackdated(DateTime time) => (DateTime.UtcNow - time).TotalMilliseconds > (_tracer.Recorder.Time == TimeProvider.System ? 1 : 10_000) ? time : null;
-
-    private void Guard(Action<Activity> step, Activity activity)
-    {
-        try
-        {
-            step(activity);
-        }
-        catch (Exception fault)
-        {
-            _tracer.Recorder.Warnings.Raise("activity", $"An activity of {activity.Source.Name} could not be read: {SafeText.Describe(fault)}. Its span is incomplete.");
-        }
-    }
-
-    private sealed record Bridged(ActivityBridge Owner, AmbientFrame Scope, DateTimeOffset? Start);
 }

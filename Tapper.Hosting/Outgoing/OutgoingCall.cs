@@ -1,98 +1,171 @@
-using System.Net;
-using System.Net.Http.Headers;
+using System.Diagnostics;
 
 namespace Tapping;
 
-/// <summary>The client span of one attempt at an HTTP call. It ends when the response's headers have come.</summary>
-internal readonly struct OutgoingCall(TapperId id, Tracer tracer)
+/// <summary>
+/// One attempt at an HTTP call. A <see cref="TapperHandler"/> may start it, and <see cref="HttpEvents"/> does if none has,
+/// so that it has one span either way. The span ends when the response's headers have come.
+/// </summary>
+internal sealed class OutgoingCall
 {
-    public bool IsTraced => !id.IsIgnored;
+    private static readonly AsyncLocal<OutgoingCall?> s_current = new();
 
-    public static OutgoingCall Start(HttpRequestMessage? request, Tracer? fallback)
+    private readonly HttpRequestMessage _request;
+    private readonly Uri _url;
+    private readonly Tracer _tracer;
+    private readonly TapperId _parent;
+    private readonly TapperId _id;
+    private readonly Activity? _grpcCall;
+    private readonly bool _getsHeaders;
+    private Activity? _activity;
+    private MutedActivity? _muted;
+    private Exception? _thrown;
+    private bool _hasEnded;
+
+    private OutgoingCall(HttpRequestMessage request, Uri url, Tracer tracer, TapperId parent, TapperId id, Activity? grpcCall)
     {
-        AmbientFrame? current = Ambient.Top;
-        if (current is { Id.IsIgnored: true } || request?.RequestUri is not { IsAbsoluteUri: true } url)
-            return default;
-        Tracer tracer = Tracer.Of(current?.Id ?? default) ?? fallback ?? Tapper.Default;
+        (_request, _url, _tracer, _parent, _id, _grpcCall) = (request, url, tracer, parent, id, grpcCall);
+        _getsHeaders = TraceHeaders.MayGoTo(url, tracer.Options.Http.PropagateTo);
+    }
+
+    /// <summary>The attempt that this async flow is sending.</summary>
+    public static OutgoingCall? Current { get => s_current.Value; set => s_current.Value = value; }
+
+    // A gRPC call's own span stands for its request.
+    private bool HasOwnSpan => _id != _parent;
+
+    /// <summary>Starts an attempt for a handler and makes it current. Outside any trace it starts one. Null if the request is not traced, or is already.</summary>
+    public static OutgoingCall? StartInHandler(HttpRequestMessage? request, Tracer? fallback)
+    {
+        if (request?.RequestUri is not { IsAbsoluteUri: true } url || Current?.IsFor(request) == true || IsExporters(request))
+            return null;
+        Activity? grpcCall = GrpcClientCall.Of(request, Activity.Current);
+        if (grpcCall is not null && Ambient.Top is null)
+            PlainActivities.StartTrace(grpcCall, fallback ?? Tapper.Default);
+        TapperId? parent = Ambient.Top?.IdWithBaggage;
+        if (parent is { IsIgnored: true })
+            return null;
+        OutgoingCall? call = Start(request, url, Tracer.Of(parent ?? default) ?? fallback ?? Tapper.Default, parent, default, grpcCall);
+        call?.WriteHeaders();
+        return call is null ? null : Current = call;
+    }
+
+    /// <summary>Takes up an attempt that .NET has announced, with the activity that it made for it.</summary>
+    public static void Announce(HttpRequestMessage request, Activity activity)
+    {
+        OutgoingCall? handlers = Current?.IsFor(request) == true ? Current : null;
+        if (handlers is not null && Interlocked.CompareExchange(ref handlers._activity, activity, null) is null)
+        {
+            handlers.Show(activity, hasWrittenHeaders: true);
+            return;
+        }
+        // Below a handler this is a redirect or a retry, which is traced wherever the first attempt was.
+        TapperId parent = handlers is null ? Ambient.Top?.IdWithBaggage ?? default : handlers._parent.IsIgnored ? handlers._id : handlers._parent;
+        if (Tracer.Of(parent) is not { } tracer || (handlers is null && !tracer.IsHosted))
+            return;
+        if (request.RequestUri is not { IsAbsoluteUri: true } url || IsExporters(request))
+            return;
+        if (Start(request, url, tracer, parent, ActivityIds.Convert(activity.SpanId), GrpcClientCall.Of(request, activity.Parent)) is not { } call)
+            return;
+        call._activity = activity;
+        call.Show(activity, hasWrittenHeaders: false);
+        Current = call;
+    }
+
+    public void NoteException(Activity activity, Exception exception)
+    {
+        if (activity == _activity)
+            _thrown = exception;
+    }
+
+    /// <summary>Ends the attempt that .NET announced.</summary>
+    public void EndAttempt(Activity? activity, HttpResponseMessage? response)
+    {
+        if (activity != _activity)
+            return;
+        _muted?.Restore();
+        if (response is null)
+        {
+            Fail(_thrown, (_thrown as OperationCanceledException)?.CancellationToken ?? default);
+            return;
+        }
+        // .NET sends the same request on, perhaps to a host that is to get no headers.
+        if (_getsHeaders && (int)response.StatusCode is >= 300 and < 400)
+            TraceHeaders.Remove(_request.Headers, _tracer.Formats, _id);
+        End(response);
+    }
+
+    public void End(HttpResponseMessage? response)
+    {
+        if (Interlocked.Exchange(ref _hasEnded, true))
+            return;
+        CallersIntent.NoteAnswer(_request, response);
+        if (_grpcCall is not null && response is not null)
+            GrpcClientCall.Answered(_grpcCall, response);
+        if (HasOwnSpan && _id.Trace is RecordedTrace)
+            HttpCallFacts.Finish(_id, _tracer, response);
+    }
+
+    /// <param name="fault">What the attempt threw, if that is known.</param>
+    /// <param name="token">The token that the attempt was sent with.</param>
+    public void Fail(Exception? fault, CancellationToken token)
+    {
+        if (Interlocked.Exchange(ref _hasEnded, true) || _id.Trace is not RecordedTrace)
+            return;
+        bool isCancelled = fault is OperationCanceledException cancellation && !CallersIntent.IsTimeout(_request, cancellation, token);
+        if (HasOwnSpan)
+            Tapper.FinishSpan(_id, [isCancelled ? Annotate.Event(EventNames.Canceled) : Annotate.Exception(fault)]);
+        else if (fault is not OperationCanceledException)
+            Tapper.UpdateSpan(_id, Annotate.Exception(fault));
+    }
+
+    private static OutgoingCall? Start(HttpRequestMessage request, Uri url, Tracer tracer, TapperId? parent, SpanId spanId, Activity? grpcCall)
+    {
+        if (grpcCall is not null && SpanActivity.FrameOf(grpcCall) is null)
+            grpcCall = null;
+        if (grpcCall is not null && parent is { } grpcSpan)
+        {
+            Tapper.UpdateSpan(grpcSpan, Annotate.ServerAddress(HttpCallFacts.ServerOf(url)));
+            // Another tracer has a span for the request, and the one header must name a span of both.
+            if (!OtherTracer.IsPresent)
+                return new OutgoingCall(request, url, tracer, grpcSpan, grpcSpan, grpcCall);
+        }
         string method = request.Method.Method;
-        TapperId id = current is null
-            ? tracer.Recorder.Start(sample: null, debug: false, new StartOptions(method, SpanKind.Client) { IsHeld = true }, [])
-            : Tapper.StartSpan(current.Id, method, kind: SpanKind.Client);
-        if (id.IsIgnored)
-            return default;
+        TapperId id = parent is { } current
+            ? SpanCalls.StartSpan(current, spanId.IsEmpty ? RandomIds.Current.NextSpanId() : spanId.Value, method, SpanKind.Client, [], null)
+            : tracer.Recorder.Start(sample: null, debug: false, new StartOptions(method, SpanKind.Client) { IsHeld = true }, []);
         if (id.Trace is RecordedTrace)
-        {
-            Tapper.UpdateSpan(id, Annotate.HttpMethod(method), Annotate.HttpUrl(url.AbsoluteUri), Annotate.ServerAddress(ServerOf(url)),
-                request.Content is { } body && LengthOf(body) is { } size ? Annotate.HttpRequestSize(size) : default);
-            RecordHeaders(id, tracer, HeaderTags.Request, request.Headers, request.Content);
-        }
-        if (GetsHeaders(url, tracer.Options.Http.PropagateTo))
-            WriteHeaders(id.Context, tracer.Headers, request.Headers);
-        return new OutgoingCall(id, tracer);
+            HttpCallFacts.RecordRequest(id, tracer, request, url);
+        return id.IsIgnored ? null : new OutgoingCall(request, url, tracer, parent ?? default, id, grpcCall);
     }
 
-    public HttpResponseMessage End(HttpResponseMessage response)
+    // Tracing what an exporter sends would give it more to send. OpenTelemetry's say so in their flow or in their user agent.
+    private static bool IsExporters(HttpRequestMessage request) => OpenTelemetryApi.SuppressesTracing
+        || (request.Headers.NonValidated.TryGetValues("User-Agent", out var agent) && agent.ToString().Contains("OTel-OTLP-Exporter", StringComparison.Ordinal));
+
+    // A handler further down may send a copy. A redirect changes the request's URL, and a token's request has another.
+    private bool IsFor(HttpRequestMessage request) => request == _request || (request.RequestUri == _url && request.Method == _request.Method);
+
+    // .NET, or the client's own propagator, goes on to write W3C's headers from the activity, so that must name this span.
+    private void Show(Activity activity, bool hasWrittenHeaders)
     {
-        if (id.Trace is not RecordedTrace)
-            return response;
-        // A broken inner handler may give null, which HttpClient then reports.
-        int status = (int?)response?.StatusCode ?? 0;
-        if (response is not null)
-            RecordHeaders(id, tracer, HeaderTags.Response, response.Headers, response.Content);
-        Tapper.FinishSpan(id,
-        [
-            Annotate.HttpStatusCode(status),
-            response is not null && LengthOf(response.Content) is { } size ? Annotate.HttpResponseSize(size) : default,
-            status is >= 400 or 0 ? Annotate.Tag(TagKeys.Error, status) : default,
-        ]);
-        return response!;
+        bool isShared = OtherTracer.IsPresent;
+        ActivityIds.Align(activity, _id, isShared);
+        if (_id.Baggage != default)
+            ActivityBaggage.Write(_id.Baggage, activity);
+        activity.IsAllDataRequested |= _id.Trace is RecordedTrace;
+        // Before a retry, .NET takes its own headers off the request.
+        if (!hasWrittenHeaders || isShared || !_request.Headers.NonValidated.Contains(TraceHeaders.W3CParent))
+            WriteHeaders();
+        if (isShared && _getsHeaders)
+            TraceHeaders.LeaveW3CToActivity(_request.Headers);
+        else if (!isShared && !(_getsHeaders && _tracer.Formats.WritesW3C))
+            _muted = MutedActivity.Of(activity);
     }
 
-    public void Fail(Exception fault)
+    private void WriteHeaders()
     {
-        SpanCalls.RecordException(id, fault);
-        Tapper.FinishSpan(id);
+        if (_getsHeaders)
+            TraceHeaders.Write(_request.Headers, _tracer.Formats, _id);
     }
-
-    private static ServiceEndpoint ServerOf(Uri url) => url.HostNameType != UriHostNameType.Dns && IPAddress.TryParse(url.Host, out IPAddress? ip)
-        ? new ServiceEndpoint(null, ip, url.Port)
-        : new ServiceEndpoint(url.Host, null, url.Port);
-
-    private static long? LengthOf(HttpContent content)
-    {
-        try
-        {
-            return content.Headers.ContentLength;
-        }
-        catch (Exception)
-        {
-            return null; // The content's own code threw. If that matters, the send will say so.
-        }
-    }
-
-    private static bool GetsHeaders(Uri url, IList<string> hosts)
-    {
-        for (int i = 0; i < hosts.Count; i++)
-        {
-            if (UserPattern.Matches(hosts[i], url.Host) || (hosts[i].Contains(':') && UserPattern.Matches(hosts[i], $"{url.Host}:{url.Port}")))
-                return true;
-        }
-        return false;
-    }
-
-    // Headers from an earlier attempt, or copied from the incoming request, would name another span.
-    private static void WriteHeaders(TraceContext context, HeaderFormat formats, HttpRequestHeaders headers)
-    {
-        for (int i = 0; headers.NonValidated.Count > 0 && i < formats.HeaderNames.Count; i++)
-        {
-            // Baggage that the application set by hand stays, unless the trace has some.
-            if (formats.HeaderNames[i] != "baggage" || context.Baggage.Count > 0)
-                headers.Remove(formats.HeaderNames[i]);
-        }
-        formats.Inject(context, headers, static (carrier, name, value) => carrier.TryAddWithoutValidation(name, value));
-    }
-
-    private static void RecordHeaders(TapperId id, Tracer tracer, string prefix, HttpHeaders headers, HttpContent? content) =>
-        HeaderTags.Record(id, tracer.Options.Http.RecordHeaders, prefix, (headers, content), static (from, name) =>
-            from.headers.NonValidated.TryGetValues(name, out HeaderStringValues values) || from.content?.Headers.NonValidated.TryGetValues(name, out values) == true ? values.ToString() : null);
 }

@@ -1,11 +1,12 @@
-using System.Diagnostics;
-
 namespace Tapping;
 
-/// <summary>Gives each HTTP call a client span and trace headers. Clients from <c>IHttpClientFactory</c> have one already.</summary>
+/// <summary>
+/// Gives each HTTP call a client span and trace headers, and starts a trace for one that is made outside any.
+/// In a host, calls inside a trace need no handler, and clients from <c>IHttpClientFactory</c> have this one.
+/// </summary>
 public sealed class TapperHandler : DelegatingHandler
 {
-    private static readonly ActivitySource s_dotNetSource = new("System.Net.Http");
+    static TapperHandler() => HttpEvents.Listen();
 
     /// <summary>A handler whose inner handler is set later.</summary>
     public TapperHandler()
@@ -24,14 +25,16 @@ public sealed class TapperHandler : DelegatingHandler
     /// <inheritdoc/>
     protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
     {
-        OutgoingCall call = Begin(request);
+        var call = OutgoingCall.StartInHandler(request, Tracer);
         try
         {
-            return call.End(await base.SendAsync(request, cancellationToken).ConfigureAwait(false));
+            HttpResponseMessage response = await base.SendAsync(request, cancellationToken).ConfigureAwait(false);
+            call?.End(response);
+            return response;
         }
         catch (Exception fault)
         {
-            call.Fail(fault);
+            call?.Fail(fault, cancellationToken);
             throw;
         }
     }
@@ -39,30 +42,22 @@ public sealed class TapperHandler : DelegatingHandler
     /// <inheritdoc/>
     protected override HttpResponseMessage Send(HttpRequestMessage request, CancellationToken cancellationToken)
     {
-        Activity? outer = Activity.Current;
-        OutgoingCall call = Begin(request);
+        OutgoingCall? outer = OutgoingCall.Current;
+        var call = OutgoingCall.StartInHandler(request, Tracer);
         try
         {
-            return call.End(base.Send(request, cancellationToken));
+            HttpResponseMessage response = base.Send(request, cancellationToken);
+            call?.End(response);
+            return response;
         }
         catch (Exception fault)
         {
-            call.Fail(fault);
+            call?.Fail(fault, cancellationToken);
             throw;
         }
         finally
         {
-            Activity.Current = outer;
+            OutgoingCall.Current = outer;
         }
-    }
-
-    private OutgoingCall Begin(HttpRequestMessage request)
-    {
-        var call = OutgoingCall.Start(request, Tracer);
-        // With an Activity, .NET would add a traceparent for a span that nobody reports, and replace ours on a retry
-        // or redirect. Another tracer that listens to .NET's client spans needs it, though.
-        if (call.IsTraced && Activity.Current is not null && !s_dotNetSource.HasListeners())
-            Activity.Current = null;
-        return call;
     }
 }

@@ -8,7 +8,13 @@ internal sealed class TraceEveryClient(Tracer tracer) : IHttpMessageHandlerBuild
     public Action<HttpMessageHandlerBuilder> Configure(Action<HttpMessageHandlerBuilder> next) => builder =>
     {
         next(builder);
-        if (builder.PrimaryHandler is not TapperHandler && !builder.AdditionalHandlers.OfType<TapperHandler>().Any())
-            builder.AdditionalHandlers.Add(new TapperHandler { Tracer = tracer });
+        IList<DelegatingHandler> handlers = builder.AdditionalHandlers;
+        if (handlers.Any(MayCancelAttempts))
+            handlers.Insert(0, new CallersIntent.Handler());
+        if (builder.PrimaryHandler is not TapperHandler && !handlers.OfType<TapperHandler>().Any())
+            handlers.Add(new TapperHandler { Tracer = tracer });
     };
+
+    // The factory's own handlers only log.
+    private static bool MayCancelAttempts(DelegatingHandler handler) => handler is not TapperHandler && handler.GetType().Assembly != typeof(HttpMessageHandlerBuilder).Assembly;
 }

@@ -29,10 +29,32 @@ internal sealed class LogScopes
     {
         private readonly Scope? _below = below;
         private readonly LogFields? _own = own;
+        private volatile Merger? _merged;
 
         public RequestSummary? Request => request;
 
-        public LogFields Merged { get => field ??= Merge(_below, _own ?? RequestFields()); } = own is null ? null! : Merge(below, own);
+        public LogFields Merged
+        {
+            get
+            {
+                RequestParties? parties = request?.Parties;
+                if (_merged is { } known && ReferenceEquals(known.Parties, parties))
+                    return known.Fields;
+                // From the outermost scope that is out of date inwards, since scopes may nest too deeply to recurse.
+                var stale = new Stack<Scope>();
+                Scope? scope = this;
+                for (; scope is not null && !scope.IsMergedFor(parties); scope = scope._below)
+                    stale.Push(scope);
+                LogFields? fields = scope?._merged!.Fields;
+                while (stale.TryPop(out scope))
+                {
+                    LogFields added = scope._own ?? RequestFields(scope.Request!);
+                    fields = fields?.Merge(added) ?? added;
+                    scope._merged = new Merger(fields, scope.Request == request ? parties : scope.Request?.Parties);
+                }
+                return fields!;
+            }
+        }
 
         // Only this flow's stack changes. Work that was started inside the scope keeps its context.
         public void Dispose()
@@ -51,19 +73,22 @@ internal sealed class LogScopes
 
         private Scope? Original { get; init; }
 
-        private static LogFields Merge(Scope? below, LogFields own) => below is null ? own : below.Merged.Merge(own);
-
-        private bool Is(Scope scope) => this == scope || Original == scope;
-
-        private LogFields RequestFields() => new()
+        private static LogFields RequestFields(RequestSummary request) => new()
         {
             {
                 "http", new LogFields
                 {
-                    { "method", request!.Method }, { "path", request.Path }, { "host", request.Host },
-                    { "remote_addr", request.RemoteAddress?.ToString() }, { "request_id", request.Id },
+                    { "method", request.Method }, { "path", request.Path }, { "host", request.Parties.Host },
+                    { "remote_addr", request.Parties.RemoteAddress?.ToString() }, { "request_id", request.Id },
                 }
             },
         };
+
+        private bool Is(Scope scope) => this == scope || Original == scope;
+
+        private bool IsMergedFor(RequestParties? parties) => _merged is { } known && (request is null || ReferenceEquals(known.Parties, parties));
+
+        /// <summary>A scope's fields with all those below it, and the request's parties at that time.</summary>
+        private sealed record Merger(LogFields Fields, RequestParties? Parties);
     }
 }

@@ -17,7 +17,7 @@ internal sealed class TapperLogger(TapperLoggerProvider provider, string categor
         where TState : notnull
     {
         // The context has the request already.
-        if (state is null || (IWebModule.Present is not null && state.GetType().Name is "HostingLogScope" or "ConnectionLogScope"))
+        if (state is null || (HostModules.Web is not null && state.GetType().Name is "HostingLogScope" or "ConnectionLogScope"))
             return null;
         var capture = new ValueCapture();
         IDisposable? scope = null;

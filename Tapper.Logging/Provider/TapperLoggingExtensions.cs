@@ -21,7 +21,7 @@ public static class TapperLoggingExtensions
         services.TryAddSingleton(Create);
         services.TryAddEnumerable(ServiceDescriptor.Singleton<ILoggerProvider, TapperLoggerProvider>(provider => provider.GetRequiredService<TapperLoggerProvider>()));
         services.TryAddSingleton<IRequestLog, RequestLog>();
-        IWebModule.Present?.AddTo(services, tracesRequests: false);
+        HostModules.Web?.AddTo(services, traces: false);
         return logging;
     }
 

@@ -36,7 +36,7 @@ public sealed class ConsoleReporter : IReporter
         else
         {
             foreach (IGrouping<TraceId, FinishedSpan> trace in traces.SelectMany(trace => trace.SpanArray).GroupBy(span => span.TraceId))
-                new Waterfall([.. trace], Color ?? Terminal.ShowsColor(Writer)).AppendTo(text);
+                new Waterfall([.. trace], Color ?? Terminal.ShowsColor(Writer), Terminal.WidthOf(Writer)).AppendTo(text);
         }
         // One write, so that the application's own lines do not land inside a trace.
         TextWriter writer = Writer ?? Console.Out;

@@ -3,13 +3,16 @@ using System.Text;
 
 namespace Tapping;
 
-/// <summary>Draws the spans of one trace as text.</summary>
-internal sealed class Waterfall(IReadOnlyList<FinishedSpan> spans, bool color)
+/// <summary>Draws the spans of one trace as text, in lines of at most the given width.</summary>
+internal sealed class Waterfall(IReadOnlyList<FinishedSpan> spans, bool color, int width)
 {
     private const int BarWidth = 24;
-    private const int DeepestIndent = 16;
-    private const int LongestName = 48;
-    private const int LongestNote = 80;
+    private const int DurationWidth = 8;
+    private const int LongestService = 20;
+    private const string Gap = "  ";
+
+    // A row's two gaps, the duration, and the bar with its edges and the space after it.
+    private const int FixedWidth = 4 + 2 + BarWidth + 2 + DurationWidth;
 
     private static readonly string[] s_serviceColors = ["36", "32", "35", "34"];
 
@@ -19,27 +22,31 @@ internal sealed class Waterfall(IReadOnlyList<FinishedSpan> spans, bool color)
 
     public void AppendTo(StringBuilder text)
     {
-        var rows = SpanTree.InOrder(spans)
-            .Select(row => (row.Span, Service: Show(row.Span.Endpoint.Service, LongestName), Name: Indent(row.Depth) + Show(row.Span.Name, LongestName)))
-            .ToList();
-        int serviceWidth = rows.Max(row => row.Service.Length), nameWidth = rows.Max(row => row.Name.Length);
+        int serviceWidth = _services.Max(service => Show(service, LongestService).Length);
+        int longestName = width - FixedWidth - serviceWidth;
+        var rows = SpanTree.InOrder(spans).Select(row => (row.Span, Name: Indented(row.Span.Name, row.Depth, longestName))).ToList();
+        int nameWidth = rows.Max(row => row.Name.Length);
         text.Append(CultureInfo.InvariantCulture, $"trace {spans[0].TraceId}  {spans.Count} span{(spans.Count == 1 ? "" : "s")}  {Duration(_end - _start)}\n");
-        foreach ((FinishedSpan span, string service, string name) in rows)
+        foreach ((FinishedSpan span, string name) in rows)
         {
             string tint = s_serviceColors[_services.IndexOf(span.Endpoint.Service) % s_serviceColors.Length];
-            text.Append("  ").Append(Paint(service.PadRight(serviceWidth), tint))
-                .Append("  ").Append(name.PadRight(nameWidth))
+            text.Append(Gap).Append(Paint(Show(span.Endpoint.Service, LongestService).PadRight(serviceWidth), tint))
+                .Append(Gap).Append(name.PadRight(nameWidth))
                 .Append(" |").Append(Paint(Bar(span), span.Status == SpanStatus.Error ? Terminal.Red : tint))
-                .Append("| ").Append(Duration(span.EndTime - span.StartTime).PadLeft(8));
-            foreach (string note in Notes(span))
-                text.Append("  ").Append(note);
-            text.Append('\n');
+                .Append("| ").Append(Duration(span.EndTime - span.StartTime).PadLeft(DurationWidth));
+            int underName = Gap.Length + serviceWidth + Gap.Length + name.Length - name.TrimStart().Length;
+            AppendNotes(text, span, column: FixedWidth + serviceWidth + nameWidth, underName);
         }
     }
 
-    private static string Indent(int depth) => new(' ', 2 * Math.Min(depth, DeepestIndent));
+    private static string Indented(string name, int depth, int longest)
+    {
+        int indent = Math.Min(2 * depth, longest / 2);
+        return new string(' ', indent) + Show(name, longest - indent);
+    }
 
-    private static string Show(string text, int length) => TerminalText.Escape(SafeText.Cut(text, length));
+    // Escapes make text longer, so it is cut again after them.
+    private static string Show(string text, int length) => SafeText.Cut(TerminalText.Escape(SafeText.Cut(text, length)), length);
 
     private static string Duration(long ticks) => ticks switch
     {
@@ -57,16 +64,20 @@ internal sealed class Waterfall(IReadOnlyList<FinishedSpan> spans, bool color)
         return new string(span.Ending == SpanEnding.Finished ? '=' : '.', to - from).PadLeft(to).PadRight(BarWidth);
     }
 
-    private IEnumerable<string> Notes(FinishedSpan span)
+    // Notes that do not fit after the bar go on further lines, under the span's name.
+    private void AppendNotes(StringBuilder text, FinishedSpan span, int column, int underName)
     {
-        foreach (SpanEvent e in span.Details?.Events ?? [])
-            yield return Paint($"[{Show(e.Describe(), LongestNote)}]", Terminal.Yellow);
-        if (span.Remote is { } remote)
-            yield return Paint($"{(span.Kind is SpanKind.Server or SpanKind.Consumer ? "<-" : "->")} {Show(remote.ToString(), LongestNote)}", Terminal.Dim);
-        foreach (SpanTag tag in span.Tags)
-            yield return Paint(Show(tag.ToString(), LongestNote), tag.Key == TagKeys.Error ? Terminal.Red : Terminal.Dim);
-        foreach (SpanLink link in span.Links)
-            yield return Paint($"link={Show(link.ToString(), LongestNote)}", Terminal.Dim);
+        foreach ((string note, string noteColor) in SpanNotes.Of(span, longest: width - underName - Gap.Length))
+        {
+            if (column + Gap.Length + note.Length > width)
+            {
+                text.Append('\n').Append(' ', underName);
+                column = underName;
+            }
+            text.Append(Gap).Append(Paint(note, noteColor));
+            column += Gap.Length + note.Length;
+        }
+        text.Append('\n');
     }
 
     private string Paint(string text, string code) => color ? Terminal.Paint(text, code) : text;

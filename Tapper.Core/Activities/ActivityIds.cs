@@ -1,0 +1,101 @@
+using System.Diagnostics;
+
+namespace Tapping;
+
+/// <summary>Reads an activity's ids, and gives an activity those of a span, so that whatever it is used for names that span.</summary>
+internal static class ActivityIds
+{
+    // Microsoft's loggers keep an activity's ids here once they have written them.
+    private const string LoggedIdsProperty = "__ActivityLogScope__";
+
+    /// <summary>Empty if the activity's ids are not W3C's.</summary>
+    public static TraceId Convert(ActivityTraceId id) => TraceId.TryParse(id.ToHexString(), out TraceId converted) ? converted : default;
+
+    /// <inheritdoc cref="Convert(ActivityTraceId)"/>
+    public static SpanId Convert(ActivitySpanId id) => SpanId.TryParse(id.ToHexString(), out SpanId converted) ? converted : default;
+
+    public static TraceContext Convert(ActivityContext context) => OwnDecision.Read(new TraceContext
+    {
+        TraceId = Convert(context.TraceId),
+        SpanId = Convert(context.SpanId),
+        Sampled = context.TraceFlags.HasFlag(ActivityTraceFlags.Recorded),
+        TraceState = context.TraceState,
+    });
+
+    public static ActivityContext Convert(in TraceContext context)
+    {
+        ActivityTraceFlags flags = context.Decision == true ? ActivityTraceFlags.Recorded : ActivityTraceFlags.None;
+        var spanId = context.SpanId.IsEmpty ? default : ActivitySpanId.CreateFromString(HexOf(context.SpanId));
+        return new ActivityContext(ActivityTraceId.CreateFromString(HexOf(context.TraceId)), spanId, flags, context.TraceState, isRemote: true);
+    }
+
+    /// <summary>Always 32 digits.</summary>
+    public static string HexOf(TraceId id) => string.Create(32, id, static (text, id) =>
+    {
+        Hex.Write(id.High, text);
+        Hex.Write(id.Low, text[16..]);
+    });
+
+    public static string HexOf(SpanId id) => string.Create(16, id, static (text, id) => Hex.Write(id.Value, text));
+
+    /// <summary>Gives a started activity the ids and the sampling decision of a span.</summary>
+    /// <param name="activity">The activity.</param>
+    /// <param name="id">The span.</param>
+    /// <param name="isShared">Whether another tracer reports the activity too.</param>
+    public static void Align(Activity activity, TapperId id, bool isShared) =>
+        Align(activity, Convert(activity.TraceId), Convert(activity.SpanId), id, isShared);
+
+    /// <summary>The same for a caller that has read the activity's ids already.</summary>
+    public static void Align(Activity activity, TraceId itsTraceId, SpanId itsSpanId, TapperId id, bool isShared)
+    {
+        if (activity.IdFormat != ActivityIdFormat.W3C)
+            return;
+        if (ActivityFields.AreReachable && (itsTraceId != id.TraceId || itsSpanId != id.SpanId))
+            Rewrite(activity, id, changesTrace: itsTraceId != id.TraceId, isShared);
+        ShareDecision(activity, id, isShared);
+    }
+
+    public static void ShareDecision(Activity activity, TapperId id, bool isShared)
+    {
+        if (isShared)
+        {
+            // The flag decides what the other tracer exports, so it stays, and ours travels beside it.
+            bool? differing = activity.Recorded == id.Sampled ? null : id.Sampled;
+            SetTraceState(activity, OwnDecision.Write(activity.TraceStateString, differing));
+            return;
+        }
+        if (activity.Recorded != id.Sampled)
+        {
+            activity.ActivityTraceFlags ^= ActivityTraceFlags.Recorded;
+            if (ActivityFields.AreReachable)
+                ActivityFields.CachedId(activity) = null;
+        }
+        SetTraceState(activity, id.Trace?.Inherited?.Vendor?.TraceState);
+    }
+
+    private static void Rewrite(Activity activity, TapperId id, bool changesTrace, bool isShared)
+    {
+        if (changesTrace)
+        {
+            // Read first, because until then it comes from the parent.
+            ActivityTraceFlags flags = activity.ActivityTraceFlags;
+            ActivityFields.ForgetParent(activity);
+            activity.ActivityTraceFlags = flags;
+            ActivityFields.TraceId(activity) = HexOf(id.TraceId);
+            // The other tracer never saw this span's parent, so for it the activity is a root.
+            if (!isShared && id.ParentId is { } parent)
+                ActivityFields.ParentSpanId(activity) = HexOf(parent);
+        }
+        ActivityFields.SpanId(activity) = HexOf(id.SpanId);
+        ActivityFields.CachedId(activity) = null;
+        if (activity.GetCustomProperty(LoggedIdsProperty) is not null)
+            activity.SetCustomProperty(LoggedIdsProperty, null);
+    }
+
+    // Null would inherit the parent's.
+    private static void SetTraceState(Activity activity, string? state)
+    {
+        if (activity.TraceStateString != state)
+            activity.TraceStateString = state ?? "";
+    }
+}

@@ -1,0 +1,39 @@
+using System.Diagnostics;
+
+namespace Tapping;
+
+/// <summary>
+/// Another tracer in this process that reports activities, such as OpenTelemetry. The two share ids, so that one
+/// header names a span of both.
+/// </summary>
+internal static class OtherTracer
+{
+    public const string WebSource = "Microsoft.AspNetCore";
+    public const string HttpSource = "System.Net.Http";
+
+    private const string ProbeVersion = "Tapper";
+
+    private static readonly ActivitySource s_own = NewProbe("Tapper");
+    private static readonly ActivitySource s_web = NewProbe(WebSource);
+    private static readonly ActivitySource s_http = NewProbe(HttpSource);
+
+    /// <summary>Whether one traces this process's requests or HTTP calls.</summary>
+    public static bool IsPresent => s_web.HasListeners() || s_http.HasListeners();
+
+    /// <summary>A source that Tapper never listens to, so that any listener of it is another's.</summary>
+    public static ActivitySource NewProbe(string name) => new(name, ProbeVersion);
+
+    public static bool IsProbe(ActivitySource source) => source.Version == ProbeVersion;
+
+    /// <summary>
+    /// Starts an activity that the other tracer reports, for a span of Tapper's own. Without it, the calls made in that
+    /// span would have no parent there. Null if the other tracer wants none.
+    /// </summary>
+    public static Activity? Start(string name, SpanKind kind, ActivityContext parent)
+    {
+        // Nobody should have to add our source, so one that the other tracer follows already will do.
+        ActivitySource source = s_own.HasListeners() ? s_own : s_http.HasListeners() ? s_http : s_web;
+        Activity.Current = null;
+        return source.StartActivity(name, ActivityKinds.Of(kind), parent);
+    }
+}

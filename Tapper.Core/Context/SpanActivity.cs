@@ -1,0 +1,81 @@
+using System.Diagnostics;
+
+namespace Tapping;
+
+/// <summary>An activity that Tapper makes for a span of its own. It is never started or stopped, so no listener hears of it.</summary>
+internal sealed class SpanActivity : Activity
+{
+    private const string FrameProperty = "Tapper.Frame";
+
+    private readonly AmbientFrame _frame;
+
+    private SpanActivity(string name, AmbientFrame frame)
+        : base(name) => _frame = frame;
+
+    /// <summary>Makes a new activity current that shows the frame.</summary>
+    public static Activity Show(AmbientFrame frame, string name)
+    {
+        TapperId id = frame.Id;
+        var activity = new SpanActivity(name, frame);
+        activity.SetIdFormat(ActivityIdFormat.W3C).SetStartTime(DateTime.UtcNow);
+        if (ActivityFields.AreReachable)
+            activity.MakeCurrent(id);
+        else
+            activity.SetParentId(ActivityIds.Convert(id.Context).TraceId, default).Start();
+        ActivityIds.ShareDecision(activity, id, OtherTracer.IsPresent);
+        return Attach(frame, activity);
+    }
+
+    /// <summary>The same for a span that another tracer, if there is one, should report too.</summary>
+    /// <param name="frame">The span's frame.</param>
+    /// <param name="name">The span's name.</param>
+    /// <param name="kind">The span's kind.</param>
+    /// <param name="parent">Its parent as the other tracer knows it.</param>
+    public static Activity ShowToAll(AmbientFrame frame, string name, SpanKind kind, ActivityContext parent)
+    {
+        if (!OtherTracer.IsPresent || OtherTracer.Start(name, kind, parent) is not { } shared)
+            return Show(frame, name);
+        ActivityIds.Align(shared, frame.Id, isShared: true);
+        Bind(shared, frame);
+        return Attach(frame, shared);
+    }
+
+    /// <summary>Records what was set on an activity from this class, and ends it for the other tracer if it is shared.</summary>
+    public static void End(TapperId id, Activity activity)
+    {
+        ActivityFacts.Record(id, activity);
+        if (activity is SpanActivity)
+            return;
+        // Stopping changes the current activity, also in a flow that never had this one.
+        Activity? current = Current;
+        activity.Stop();
+        Restore(current);
+    }
+
+    /// <summary>Lets the frame be found from someone else's activity, when code makes that current in another flow.</summary>
+    public static void Bind(Activity activity, AmbientFrame frame) => activity.SetCustomProperty(FrameProperty, frame);
+
+    public static AmbientFrame? FrameOf(Activity activity) =>
+        activity is SpanActivity own ? own._frame : activity.GetCustomProperty(FrameProperty) as AmbientFrame;
+
+    /// <summary>.NET refuses to make a stopped activity current.</summary>
+    public static void Restore(Activity? activity) => Current = activity is { IsStopped: false } ? activity : null;
+
+    private static Activity Attach(AmbientFrame frame, Activity activity)
+    {
+        ActivityBaggage.Write(frame.Id.Baggage, activity);
+        frame.Activity = activity;
+        frame.IsShown = true;
+        return activity;
+    }
+
+    private void MakeCurrent(TapperId id)
+    {
+        ActivityFields.TraceId(this) = ActivityIds.HexOf(id.TraceId);
+        ActivityFields.SpanId(this) = ActivityIds.HexOf(id.SpanId);
+        // The setter only checks that there is an id. This spares it making the 136 bytes of one that few will read.
+        ActivityFields.CachedId(this) = "";
+        Current = this;
+        ActivityFields.CachedId(this) = null;
+    }
+}

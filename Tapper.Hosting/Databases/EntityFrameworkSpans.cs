@@ -1,0 +1,71 @@
+using System.Data.Common;
+
+namespace Tapping;
+
+/// <summary>Gives each Entity Framework Core command a client span.</summary>
+internal sealed class EntityFrameworkSpans : IDisposable
+{
+    private const string Source = "Microsoft.EntityFrameworkCore";
+    private const string Prefix = Source + ".Database.Command.";
+    private const string Executing = Prefix + "CommandExecuting";
+    private const string Executed = Prefix + "CommandExecuted";
+    private const string Failed = Prefix + "CommandError";
+    private const string Canceled = Prefix + "CommandCanceled";
+    private const string ReaderDone = Prefix + "DataReaderDisposing";
+    private const string RowsKey = "sql.rows";
+
+    private readonly Tracer _tracer;
+    private readonly string[] _listedSources;
+    private readonly DiagnosticEvents _events;
+
+    public EntityFrameworkSpans(Tracer tracer)
+    {
+        (_tracer, _listedSources) = (tracer, [.. tracer.Options.ActivitySources]);
+        // By name only: once EF is told no, it does not ask again for a second.
+        _events = new DiagnosticEvents(Source, IsWanted, Handle, fault => tracer.Recorder.Warnings.Raise(
+            "sql", $"An Entity Framework command could not be traced: {SafeText.Describe(fault)}. Please report this, or set tapper.entity-framework = off."));
+    }
+
+    public void Dispose() => _events.Dispose();
+
+    private static bool IsWanted(string name) => name is Executing or Executed or Failed or Canceled or ReaderDone;
+
+    private static Delta Rows(object? count) => count is int rows and >= 0 ? Annotate.Tag(RowsKey, rows) : default;
+
+    private static Delta OutcomeOf(string name, object data) => name switch
+    {
+        Failed => Annotate.Exception(DiagnosticEvents.Read(data, "Exception") as Exception),
+        Canceled => Annotate.Event(EventNames.Canceled),
+        ReaderDone when DiagnosticEvents.Read(data, "RecordsAffected") is int rows and >= 0 => Rows(rows),
+        // EF tells only how often Read was called, which is one more than the rows if a query was read to its end.
+        ReaderDone => Annotate.Tag("sql.reads", DiagnosticEvents.Read(data, "ReadCount")),
+        _ => DiagnosticEvents.Read(data, "ExecuteMethod")?.ToString() == "ExecuteNonQuery" ? Rows(DiagnosticEvents.Read(data, "Result")) : default,
+    };
+
+    private void Handle(string name, object data)
+    {
+        if (!IsWanted(name) || DiagnosticEvents.Read(data, "Command") is not DbCommand command)
+            return;
+        if (name == Executing)
+        {
+            Start(command);
+            return;
+        }
+        if (DatabaseCommand.Of(command, this) is not { } span)
+            return;
+        // A query's span goes on until its rows have been read.
+        if (name == Executed && DiagnosticEvents.Read(data, "Result") is DbDataReader)
+            span.Answered();
+        else
+            span.Finish(command, OutcomeOf(name, data));
+    }
+
+    private void Start(DbCommand command)
+    {
+        string? driver = command.GetType().Namespace;
+        bool hasActivities = driver is "Npgsql" or "MySqlConnector";
+        // A user who lists the driver's source wants its own span.
+        if (!hasActivities || !_listedSources.MatchesAny(driver))
+            DatabaseCommand.Start(command, _tracer, this, hasActivities);
+    }
+}

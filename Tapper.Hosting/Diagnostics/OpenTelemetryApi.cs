@@ -1,0 +1,83 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+
+namespace Tapping;
+
+/// <summary>The two things that OpenTelemetry keeps apart from <c>Activity</c>, if the application has it: its baggage, and its sign not to trace.</summary>
+internal sealed class OpenTelemetryApi : IBaggageStore
+{
+    private const string BaggageSlot = "otel.baggage";
+    private const string SuppressionSlot = "otel.suppress_instrumentation";
+
+    private readonly AsyncLocal<Baggage> _written = new();
+    private readonly Func<string, object?> _getSlot;
+    private readonly Action<string, object?> _setSlot;
+    private readonly MethodInfo _getBaggage;
+    private readonly MethodInfo _setBaggage;
+    private readonly bool _hasSdk;
+
+    private OpenTelemetryApi(Type context, Type baggage, Type? suppression)
+    {
+        _getSlot = Method(context, "GetValue", typeof(string)).CreateDelegate<Func<string, object?>>();
+        _setSlot = Method(context, "SetValue", typeof(string), typeof(object)).CreateDelegate<Action<string, object?>>();
+        _getBaggage = Method(baggage, "GetBaggage", baggage);
+        _setBaggage = Method(baggage, "SetBaggage", typeof(IEnumerable<KeyValuePair<string, string>>), baggage);
+        // Each type registers its slot as it is first used.
+        RuntimeHelpers.RunClassConstructor(baggage.TypeHandle);
+        _getSlot(BaggageSlot);
+        if (suppression is null)
+            return;
+        RuntimeHelpers.RunClassConstructor(suppression.TypeHandle);
+        _getSlot(SuppressionSlot);
+        _hasSdk = true;
+    }
+
+    /// <summary>Null if the application has no OpenTelemetry, or one whose API is not as expected.</summary>
+    public static OpenTelemetryApi? Found { get; } = Find();
+
+    /// <summary>Whether this flow is an exporter's.</summary>
+    public static bool SuppressesTracing => Found is { _hasSdk: true } api && api._getSlot(SuppressionSlot) is not (null or 0);
+
+    public IEnumerable<KeyValuePair<string, string?>>? ReadAdded()
+    {
+        if (_getSlot(BaggageSlot) is null)
+            return null;
+        Baggage written = _written.Value;
+        return Read().Where(member => written[member.Key] != member.Value);
+    }
+
+    public void Write(Baggage baggage)
+    {
+        if (baggage.Count == 0 && _written.Value.Count == 0)
+            return;
+        Dictionary<string, string?> members = _getSlot(BaggageSlot) is null ? [] : new(ReadAdded()!);
+        // What the application set there stays its own, so that it outlasts the scope that is current now.
+        IEnumerable<KeyValuePair<string, string>> ours = [.. baggage.Where(member => members.GetValueOrDefault(member.Key) != member.Value)];
+        foreach ((string key, string value) in ours)
+            members[key] = value;
+        // A new holder, since OpenTelemetry shares the old one with every flow that has it.
+        _setSlot(BaggageSlot, null);
+        _setBaggage.Invoke(null, [members, null]);
+        _written.Value = baggage.ReplacedBy(ours!, out _);
+    }
+
+    private static OpenTelemetryApi? Find()
+    {
+        try
+        {
+            Type? context = Type.GetType("OpenTelemetry.Context.RuntimeContext, OpenTelemetry.Api");
+            Type? baggage = context?.Assembly.GetType("OpenTelemetry.Baggage");
+            return baggage is null ? null : new OpenTelemetryApi(context!, baggage, Type.GetType("OpenTelemetry.SuppressInstrumentationScope, OpenTelemetry"));
+        }
+        catch (Exception fault) when (fault is MissingMethodException or ArgumentException or TypeInitializationException or IOException)
+        {
+            return null;
+        }
+    }
+
+    private static MethodInfo Method(Type type, string name, params Type[] parameters) =>
+        type.GetMethod(name, genericParameterCount: 0, BindingFlags.Public | BindingFlags.Static, parameters) ?? throw new MissingMethodException(type.Name, name);
+
+    // Null stands for the default baggage, which means the current one.
+    private IEnumerable<KeyValuePair<string, string?>> Read() => (IEnumerable<KeyValuePair<string, string?>>)_getBaggage.Invoke(null, [null])!;
+}

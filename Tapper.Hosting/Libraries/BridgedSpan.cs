@@ -1,0 +1,151 @@
+using System.Diagnostics;
+
+namespace Tapping;
+
+/// <summary>The span of a library's or an application's activity, from its start to its stop.</summary>
+internal sealed class BridgedSpan
+{
+    private const string Property = "Tapper.Span";
+
+    private readonly Activity _activity;
+    private readonly Library _library;
+    private readonly Recorder _recorder;
+    private readonly DateTimeOffset? _backdatedStart;
+    private AmbientFrame _frame = null!;
+    private bool _isIndependent;
+    private bool _hasEnded;
+
+    private BridgedSpan(Activity activity, Library library, Recorder recorder)
+    {
+        (_activity, _library, _recorder) = (activity, library, recorder);
+        _backdatedStart = IfBackdated(activity.StartTimeUtc);
+    }
+
+    private bool IsGrpc => _activity.OperationName == GrpcClientCall.ActivityName;
+
+    private string Name => IsGrpc ? GrpcClientCall.NameOf(_activity) : _activity.DisplayName;
+
+    private SpanKind Kind => IsGrpc ? SpanKind.Client
+        : _library.RunsInsideRequests && _activity.Kind == ActivityKind.Server ? SpanKind.Local
+        : _activity.Kind.ToSpanKind();
+
+    /// <summary>Starts the span and makes it current. It never throws.</summary>
+    public static void Start(Activity activity, Tracer tracer, Library library, Placement placement, AmbientFrame? top, bool isShared)
+    {
+        try
+        {
+            new BridgedSpan(activity, library, tracer.Recorder).Start(tracer, placement, top, isShared);
+        }
+        catch (Exception fault)
+        {
+            Warn(tracer.Recorder, activity, fault);
+        }
+    }
+
+    /// <summary>Finishes the activity's span, if it has one. Every host's listener calls this, and the first does the work.</summary>
+    public static void Stop(Activity activity)
+    {
+        if (activity.GetCustomProperty(Property) is not BridgedSpan span)
+            return;
+        Ambient.Leave(span._frame);
+        // A library may stop an activity in a continuation, from where it cannot leave its caller's flow.
+        span._frame.IsWithdrawn = span._frame.Below?.Id.TraceId == span._frame.Id.TraceId;
+        span.Finish();
+    }
+
+    /// <summary>Finishes the spans of the activities that are running in this flow, above a frame, although the activities go on.</summary>
+    public static void FinishAbove(AmbientFrame bottom)
+    {
+        for (AmbientFrame? frame = Ambient.Top; frame is not null && frame.Scope != bottom; frame = frame.Below)
+        {
+            if (frame.Id.Trace == bottom.Id.Trace)
+                (frame.Scope?.Activity?.GetCustomProperty(Property) as BridgedSpan)?.Finish();
+        }
+    }
+
+    private static void Warn(Recorder recorder, Activity activity, Exception fault) =>
+        recorder.Warnings.Raise("activity", $"An activity of {activity.Source.Name} could not be read: {SafeText.Describe(fault)}. Its span is incomplete.");
+
+    private void Start(Tracer tracer, Placement placement, AmbientFrame? top, bool isShared)
+    {
+        TraceId traceId = ActivityIds.Convert(_activity.TraceId);
+        SpanId spanId = ActivityIds.Convert(_activity.SpanId);
+        ulong ownId = spanId.IsEmpty ? RandomIds.Current.NextSpanId() : spanId.Value;
+        bool inheritsBaggage = placement == Placement.Child && top!.IsShown && _activity.Parent is not null;
+        TapperId id = placement switch
+        {
+            Placement.Child => SpanCalls.StartSpan(top!.Id, ownId, Name, Kind, [], _backdatedStart),
+            Placement.UnderGivenParent => StartUnderGivenParent(tracer, top, ownId),
+            _ => StartRoot(top, traceId, ownId),
+        };
+        if (id.IsIgnored)
+            return;
+        id = inheritsBaggage ? ActivityBaggage.Read(id, _activity) : ActivityBaggage.Join(id, _activity);
+        ActivityIds.Align(_activity, traceId, spanId, id, isShared);
+        if (id.Baggage != default)
+            ActivityBaggage.Write(id.Baggage, _activity);
+        _frame = Ambient.EnterAbove(top, id, isShown: true);
+        SpanActivity.Bind(_activity, _frame);
+        _activity.SetCustomProperty(Property, this);
+        if (IsGrpc && id.Trace is RecordedTrace)
+            GrpcFacts.RecordMethod(id, Name);
+    }
+
+    private TapperId StartUnderGivenParent(Tracer tracer, AmbientFrame? top, ulong ownId)
+    {
+        // Only the parent's id still has the flag that came with it.
+        if (!ActivityContext.TryParse(_activity.ParentId, _activity.TraceStateString, out ActivityContext given))
+            given = new ActivityContext(_activity.TraceId, _activity.ParentSpanId, _activity.ActivityTraceFlags, _activity.TraceStateString);
+        TraceContext parent = ActivityIds.Convert(given) with { Baggage = MessageBaggage.TakeFor(_activity) };
+
+        bool isLocal = top?.Id.TraceId == parent.TraceId && !_activity.HasRemoteParent && top.Id.Trace is not (RecordedTrace { IsLive: false } or DroppedTrace);
+        if (isLocal)
+        {
+            // Whoever hands a context on does not wait for the work, so finishing the trace must not cut it short.
+            _isIndependent = true;
+            var opening = new SpanOpening(Name, null, null) { IsIndependent = true };
+            return SpanCalls.StartSpan(top!.IdWithBaggage.Relative(parent.SpanId), ownId, opening, Kind, [], _backdatedStart);
+        }
+        if (Kind == SpanKind.Server)
+            parent = tracer.Formats.Trusted(parent);
+        if (parent.IsOnlyLinked)
+            ActivityBaggage.Write(default, _activity);
+        return Join(parent, ownId, []);
+    }
+
+    private TapperId StartRoot(AmbientFrame? top, TraceId traceId, ulong ownId)
+    {
+        bool hasOwnTraceId = traceId != top?.Id.TraceId;
+        bool linksItself = _activity.Links.Any();
+        Delta connection = _library.ServesConnections && top is not null && !linksItself ? Annotate.Link(top.Id.Context) : default;
+        if (_activity.Parent is not null && ActivityFields.AreReachable && top is not null)
+            ActivityFields.ForgetParent(_activity); // Or it would have that trace's baggage.
+        return Join(new TraceContext { TraceId = hasOwnTraceId ? traceId : default }, ownId, [connection]);
+    }
+
+    // Held, because an activity is stopped by the code that started it, however long that takes.
+    private TapperId Join(in TraceContext parent, ulong ownId, ReadOnlySpan<Delta> facts) =>
+        _recorder.Join(parent, new StartOptions(Name, Kind, timestamp: _backdatedStart) { SpanId = ownId, IsHeld = true }, facts);
+
+    private void Finish()
+    {
+        TapperId id = _frame.Id;
+        if (Interlocked.Exchange(ref _hasEnded, true) || id.Trace is not RecordedTrace)
+            return;
+        try
+        {
+            LibraryFacts.Record(id, _activity, _library);
+            if (IsGrpc)
+                GrpcClientCall.RecordEnd(id, _activity);
+        }
+        catch (Exception fault)
+        {
+            Warn(_recorder, _activity, fault);
+        }
+        DateTimeOffset? end = !_activity.IsStopped ? null : (_backdatedStart + _activity.Duration) ?? IfBackdated(_activity.StartTimeUtc + _activity.Duration);
+        SpanCalls.FinishOwned(id, _isIndependent, [], end);
+    }
+
+    // Otherwise the trace's own clock counts. A fake one is far from the activity's, so a pause must not pass for backdating there.
+    private DateTimeOffset? IfBackdated(DateTime time) => (DateTime.UtcNow - time).TotalMilliseconds > (_recorder.Time == TimeProvider.System ? 1 : 10_000) ? time : null;
+}

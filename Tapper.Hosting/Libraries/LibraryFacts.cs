@@ -1,0 +1,54 @@
+using System.Diagnostics;
+using System.Globalization;
+
+namespace Tapping;
+
+/// <summary>Records a library's activity, and puts what it says in OpenTelemetry's terms where Tapper's reporters look for it.</summary>
+internal static class LibraryFacts
+{
+    private const string QueryTag = "db.query.text";
+    private const string OldQueryTag = "db.statement";
+
+    public static void Record(TapperId id, Activity activity, Library library)
+    {
+        string? system = Text(activity, "db.system.name") ?? Text(activity, "db.system");
+        string queryKey = activity.GetTagItem(QueryTag) is null ? OldQueryTag : QueryTag;
+        string? sql = SpeaksSql(system) ? Text(activity, queryKey) : null;
+        Tapper.UpdateSpan(id,
+            activity.Source.Name.Length == 0 ? default : Annotate.Tag(TagKeys.LocalComponent, activity.Source.Name),
+            sql is null ? default : Annotate.SqlQuery(sql),
+            Annotate.Remote(RemoteOf(activity, system)));
+        // One copy of a query is enough, and a rule that redacts sql.query must not miss a second. A listed source keeps its own tags.
+        ActivityFacts.Record(id, activity, omittedTag: sql is null || library.IsListed ? null : queryKey);
+    }
+
+    private static bool SpeaksSql(string? system) =>
+        system is "postgresql" or "mysql" or "mariadb" or "mssql" or "microsoft.sql_server" or "sqlite" or "oracle" or "oracle.db" or "other_sql";
+
+    // A server's server.address is its own. For every other kind it is the other side.
+    private static ServiceEndpoint? RemoteOf(Activity activity, string? database)
+    {
+        if (activity.Kind is ActivityKind.Server or ActivityKind.Internal)
+            return null;
+        string? broker = Text(activity, "messaging.system");
+        if ((Text(activity, "server.address") ?? Text(activity, "net.peer.name")) is not { } host)
+            return (Text(activity, "peer.service") ?? broker) is { } name ? new ServiceEndpoint(name) : null;
+        int port = Number(activity, "server.port") ?? Number(activity, "net.peer.port") ?? UsualPort(database);
+        string? service = Text(activity, "db.namespace") ?? Text(activity, "db.name") ?? database ?? broker;
+        ServiceEndpoint remote = ServiceEndpoint.At(host, port, service);
+        return Text(activity, "peer.service") is { } chosen ? new ServiceEndpoint(chosen, remote.Ip, port) : remote;
+    }
+
+    // These drivers leave the tag out for their usual port.
+    private static int UsualPort(string? database) => database switch { "postgresql" => 5432, "mysql" => 3306, _ => 0 };
+
+    private static string? Text(Activity activity, string key) => activity.GetTagItem(key) is string { Length: > 0 } text ? text : null;
+
+    private static int? Number(Activity activity, string key) => activity.GetTagItem(key) switch
+    {
+        int number => number,
+        long number => (int)number,
+        string text when int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int number) => number,
+        _ => null,
+    };
+}

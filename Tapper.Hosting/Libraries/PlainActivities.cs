@@ -1,0 +1,47 @@
+using System.Diagnostics;
+
+namespace Tapping;
+
+/// <summary>
+/// Activities that are made with <c>new</c> and have no source. In a host's trace they become spans, since logs and
+/// headers will name them. They never start a trace.
+/// </summary>
+internal static class PlainActivities
+{
+    private static readonly Library s_library = new("");
+
+    private static readonly Lazy<ActivityListener> s_listener = new(() =>
+    {
+        var listener = new ActivityListener { ShouldListenTo = source => source.Name == "", ActivityStarted = Start, ActivityStopped = Stop };
+        ActivitySource.AddActivityListener(listener);
+        return listener;
+    });
+
+    /// <summary>Starts listening, once for the process.</summary>
+    public static void Listen() => _ = s_listener.Value;
+
+    /// <summary>Gives a gRPC call that was made outside any trace one of its own.</summary>
+    public static void StartTrace(Activity grpcCall, Tracer tracer)
+    {
+        Listen();
+        BridgedSpan.Start(grpcCall, tracer, s_library, Placement.Root, top: null, OtherTracer.IsPresent);
+    }
+
+    // ASP.NET Core and HttpClient make one for each request, and Tapper records those in its own way.
+    private static bool IsFrameworks(Activity activity) =>
+        activity.OperationName.StartsWith("Microsoft.AspNetCore.", StringComparison.Ordinal) || activity.OperationName.StartsWith("System.Net.", StringComparison.Ordinal);
+
+    private static void Start(Activity activity)
+    {
+        if (IsFrameworks(activity) || activity is SpanActivity || activity.Parent is null || Ambient.Top is not { } top)
+            return;
+        if (Tracer.Of(top.Id) is { IsHosted: true } tracer && !OpenTelemetryApi.SuppressesTracing)
+            BridgedSpan.Start(activity, tracer, s_library, Placement.Child, top, OtherTracer.IsPresent);
+    }
+
+    private static void Stop(Activity activity)
+    {
+        if (!IsFrameworks(activity))
+            BridgedSpan.Stop(activity);
+    }
+}

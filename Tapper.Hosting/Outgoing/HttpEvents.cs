@@ -1,0 +1,50 @@
+using System.Diagnostics;
+
+namespace Tapping;
+
+/// <summary>
+/// Follows what .NET announces of every request that leaves the process, whoever made the client. It does so for each
+/// attempt and each redirect, in the async flow of that attempt, and makes an activity for it.
+/// </summary>
+internal static class HttpEvents
+{
+    private const string Source = "HttpHandlerDiagnosticListener";
+    private const string ActivityName = "System.Net.Http.HttpRequestOut";
+    private const string Started = ActivityName + ".Start";
+    private const string Stopped = ActivityName + ".Stop";
+
+    private static readonly Lazy<DiagnosticEvents> s_events = new(() =>
+    {
+        // The events leave out the exception of a cancelled request, but its activity is told.
+        bool IsOfRequests(ActivitySource source) => source.Name is "" or OtherTracer.HttpSource && !OtherTracer.IsProbe(source);
+        _ = OtherTracer.IsPresent; // Its probes must exist before any listener looks at them.
+        ActivitySource.AddActivityListener(new ActivityListener { ShouldListenTo = IsOfRequests, ExceptionRecorder = NoteException });
+        return new DiagnosticEvents(Source, IsWanted, Handle, Warn);
+    });
+
+    /// <summary>Starts listening, once for the process.</summary>
+    public static void Listen() => _ = s_events.Value;
+
+    // The first is .NET's question whether to make an activity although none is current.
+    private static bool IsWanted(string name) =>
+        name is ActivityName or Started or Stopped && (OutgoingCall.Current is not null || Tracer.Of(Ambient.Current) is { IsHosted: true });
+
+    private static void Handle(string name, object data)
+    {
+        if (name is not (Started or Stopped) || DiagnosticEvents.Read(data, "Request") is not HttpRequestMessage request)
+            return;
+        if (name == Started && Activity.Current is { OperationName: ActivityName } activity)
+            OutgoingCall.Announce(request, activity);
+        else if (name == Stopped)
+            OutgoingCall.Current?.EndAttempt(Activity.Current, DiagnosticEvents.Read(data, "Response") as HttpResponseMessage);
+    }
+
+    private static void NoteException(Activity activity, Exception exception, ref TagList tags)
+    {
+        if (activity.OperationName == ActivityName)
+            OutgoingCall.Current?.NoteException(activity, exception);
+    }
+
+    private static void Warn(Exception fault) =>
+        Tracer.Of(Ambient.Current)?.Recorder.Warnings.Raise("http", $"An HTTP call could not be traced: {SafeText.Describe(fault)}. The call itself was not affected.");
+}
