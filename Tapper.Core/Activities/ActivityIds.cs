@@ -78,7 +78,7 @@ internal static class ActivityIds
         if (changesTrace)
         {
             // Read first, because until then it comes from the parent.
-            ActivityTraceFlags flags = activity.ActivityTraceFlags;
+            ActivityTraceFlags flags = activity.ActivityTraceFlags & ActivityTraceFlags.Recorded;
             ActivityFields.ForgetParent(activity);
             activity.ActivityTraceFlags = flags;
             ActivityFields.TraceId(activity) = HexOf(id.TraceId);

@@ -20,6 +20,9 @@ internal static class OtherTracer
     /// <summary>Whether one traces this process's requests or HTTP calls.</summary>
     public static bool IsPresent => s_web.HasListeners() || s_http.HasListeners();
 
+    /// <summary>The trace that only the other tracer is following here; empty if there is none. A trace of ours must take its id, or cut it in two.</summary>
+    public static TraceId CurrentTraceId => IsPresent && Activity.Current is { } current ? ActivityIds.Convert(current.TraceId) : default;
+
     /// <summary>A source that Tapper never listens to, so that any listener of it is another's.</summary>
     public static ActivitySource NewProbe(string name) => new(name, ProbeVersion);
 

@@ -89,6 +89,8 @@ internal sealed class BridgedSpan
         _activity.SetCustomProperty(Property, this);
         if (IsGrpc && id.Trace is RecordedTrace)
             GrpcFacts.RecordMethod(id, Name);
+        if (_library.HidesFailuresIn is not null && id.Trace is RecordedTrace)
+            EscapedExceptions.Watch(_activity);
     }
 
     private TapperId StartUnderGivenParent(Tracer tracer, AmbientFrame? top, ulong ownId)

@@ -18,6 +18,9 @@ internal sealed record Library(string Source)
     /// <summary>Whether its server activities are only steps inside a request.</summary>
     public bool RunsInsideRequests { get; init; }
 
+    /// <summary>Set to its namespace if it does not mark an activity that an exception ends.</summary>
+    public string? HidesFailuresIn { get; init; }
+
     /// <summary>The names of consumer activities that are only its own upkeep, and start no trace.</summary>
     public string[] Housekeeping { get; init; } = [];
 

@@ -20,6 +20,8 @@ internal static class LibraryFacts
             Annotate.Remote(RemoteOf(activity, system)));
         // One copy of a query is enough, and a rule that redacts sql.query must not miss a second. A listed source keeps its own tags.
         ActivityFacts.Record(id, activity, omittedTag: sql is null || library.IsListed ? null : queryKey);
+        if (library.HidesFailuresIn is { } code && EscapedExceptions.Of(activity, code) is { } fault)
+            Tapper.UpdateSpan(id, fault is OperationCanceledException ? Annotate.Event(EventNames.Canceled) : Annotate.Exception(fault));
     }
 
     private static bool SpeaksSql(string? system) =>

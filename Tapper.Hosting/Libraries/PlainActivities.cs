@@ -8,11 +8,14 @@ namespace Tapping;
 /// </summary>
 internal static class PlainActivities
 {
+    // OpenTelemetry's gRPC instrumentation moves a started activity to this source, whose listeners alone then hear it stop.
+    private const string AdoptingSource = "OpenTelemetry.Instrumentation.GrpcNetClient";
+
     private static readonly Library s_library = new("");
 
     private static readonly Lazy<ActivityListener> s_listener = new(() =>
     {
-        var listener = new ActivityListener { ShouldListenTo = source => source.Name == "", ActivityStarted = Start, ActivityStopped = Stop };
+        var listener = new ActivityListener { ShouldListenTo = source => source.Name is "" or AdoptingSource, ActivityStarted = Start, ActivityStopped = Stop };
         ActivitySource.AddActivityListener(listener);
         return listener;
     });

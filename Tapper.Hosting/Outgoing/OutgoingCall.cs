@@ -133,7 +133,7 @@ internal sealed class OutgoingCall
         string method = request.Method.Method;
         TapperId id = parent is { } current
             ? SpanCalls.StartSpan(current, spanId.IsEmpty ? RandomIds.Current.NextSpanId() : spanId.Value, method, SpanKind.Client, [], null)
-            : tracer.Recorder.Start(sample: null, debug: false, new StartOptions(method, SpanKind.Client) { IsHeld = true }, []);
+            : tracer.Recorder.Join(new TraceContext { TraceId = OtherTracer.CurrentTraceId }, new StartOptions(method, SpanKind.Client) { IsHeld = true }, []);
         if (id.Trace is RecordedTrace)
             HttpCallFacts.RecordRequest(id, tracer, request, url);
         return id.IsIgnored ? null : new OutgoingCall(request, url, tracer, parent ?? default, id, grpcCall);

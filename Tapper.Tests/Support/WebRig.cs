@@ -9,18 +9,22 @@ namespace Tapping;
 /// <summary>A traced web service on loopback, with its own tapper.conf and a fake clock.</summary>
 internal sealed class WebRig : IAsyncDisposable
 {
-    public WebRig(Action<WebApplication> map = null, string hocon = "", Action<WebApplicationBuilder> build = null, string environment = "Production", string[] args = null)
+    public WebRig(
+        Action<WebApplication> map = null, string hocon = "", Action<WebApplicationBuilder> build = null, string environment = "Production", string[] args = null, bool hasTapper = true)
     {
         Edit(hocon);
         WebApplicationBuilder builder = WebApplication.CreateSlimBuilder(new WebApplicationOptions { ContentRootPath = Files.Folder, EnvironmentName = environment, Args = args });
         builder.Logging.ClearProviders().AddProvider(Log);
         builder.WebHost.UseUrls("http://127.0.0.1:0");
         builder.Services.AddHttpClient();
-        builder.AddTapper(options =>
+        if (hasTapper)
         {
-            (options.TimeProvider, options.ShutdownTimeout) = (Time, Wait.Patience);
-            options.Reporters.Add(Reporter);
-        });
+            builder.AddTapper(options =>
+            {
+                (options.TimeProvider, options.ShutdownTimeout) = (Time, Wait.Patience);
+                options.Reporters.Add(Reporter);
+            });
+        }
         build?.Invoke(builder);
         App = builder.Build();
         map?.Invoke(App);

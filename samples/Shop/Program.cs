@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Akka.Actor;
+using Grpc.Net.Client;
 using Tapping;
 
 bool serves = args.Contains("--serve");
@@ -13,9 +14,13 @@ using (ActorSystem actors = ActorSystem.Create("shop", Akka.Configuration.Config
     await database.ServiceProvider.GetRequiredService<Stock>().FillAsync();
     await stock.StartAsync();
 
-    await using WebApplication shop = services.NewShop(stock.Urls.First(), actors);
+    await using WebApplication courier = services.NewCourier();
+    await courier.StartAsync();
+    using var courierChannel = GrpcChannel.ForAddress(courier.Urls.First());
+
+    await using WebApplication shop = services.NewShop(stock.Urls.First(), courierChannel, actors);
     if (serves)
-        shop.MapTapper(others: stock.Services.GetRequiredService<Tracer>());
+        shop.MapTapper(others: [stock.Services.GetRequiredService<Tracer>(), courier.Services.GetRequiredService<Tracer>()]);
     await shop.StartAsync();
 
     using var customer = new HttpClient { BaseAddress = new Uri(shop.Urls.First()) };

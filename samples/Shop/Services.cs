@@ -1,11 +1,17 @@
 using Akka.Actor;
+using Grpc.Health.V1;
+using Grpc.Net.Client;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.EntityFrameworkCore;
 
 namespace Tapping;
 
-/// <summary>Two web services, each on a free loopback port with its own tracer.</summary>
+/// <summary>Three services, each on a free loopback port with its own tracer.</summary>
 internal sealed class Services(string[] args, IReporter reporter)
 {
+    // Nothing here knows of Tapper.
+    private static readonly HttpClient s_plainClient = new();
+
     public SemaphoreSlim ReceiptsSent { get; } = new(0);
 
     public WebApplication NewStock()
@@ -15,13 +21,27 @@ internal sealed class Services(string[] args, IReporter reporter)
         return stock;
     }
 
-    public WebApplication NewShop(string stockUrl, ActorSystem actors)
+    /// <summary>A gRPC service. It answers the standard health check, so that the sample needs no .proto file.</summary>
+    public WebApplication NewCourier()
+    {
+        WebApplication courier = New("courier", services =>
+        {
+            services.Configure<KestrelServerOptions>(kestrel => kestrel.ConfigureEndpointDefaults(endpoint => endpoint.Protocols = HttpProtocols.Http2));
+            services.AddGrpc();
+            services.AddGrpcHealthChecks();
+        });
+        courier.MapGrpcHealthChecksService();
+        return courier;
+    }
+
+    public WebApplication NewShop(string stockUrl, GrpcChannel courier, ActorSystem actors)
     {
         WebApplication shop = New("shop", services => services.AddHttpClient());
         IActorRef cashier = actors.ActorOf(Props.Create<Cashier>(shop.Logger), "cashier");
         shop.MapPost("/orders/{item}", async (string item, HttpClient http) =>
         {
-            await Task.WhenAll(http.GetStringAsync($"{stockUrl}/stock/{item}"), http.GetStringAsync($"{stockUrl}/stock/cups"));
+            await Task.WhenAll(http.GetStringAsync($"{stockUrl}/stock/{item}"), s_plainClient.GetStringAsync($"{stockUrl}/stock/cups"));
+            await new Health.HealthClient(courier).CheckAsync(new HealthCheckRequest());
             await cashier.AskTraced<bool>(new Charge(9.5m));
             if (item == "tea")
                 Tapper.StartSpan(Tapper.Ctx.Current, "audit"); // Never finished.

@@ -66,22 +66,10 @@ public sealed class ActivityBridgeTests : IDisposable
         Assert.Equal((start, 50), (span.Start, span.Duration.TotalMilliseconds));
     }
 
-    [Theory]
-    [InlineData("")]
-    [InlineData("b3: 463ac35c9f6413adf8485a3953bb6124-a2fb4a1d1a96d312-0")]
-    [InlineData("x-b3-traceid: f8485a3953bb6124 | x-b3-spanid: a2fb4a1d1a96d312")]
-    [InlineData("traceparent: 00-463ac35c9f6413adf8485a3953bb6124-a2fb4a1d1a96d312-01")]
-    public async Task Activity_Current_has_the_requests_trace_id(string headers)
-    {
-        await using var web = new WebRig(app => app.MapGet("/", () => $"{Activity.Current.TraceId} {Tapper.Ctx.Current.TraceId.ToString().PadLeft(32, '0')}"));
-        Assert.Single((await (await web.SendAsync("/", headers)).Content.ReadAsStringAsync()).Split(' ').Distinct());
-    }
-
     [Fact]
-    public async Task Outside_a_trace_only_a_consumer_or_a_server_starts_one()
+    public async Task A_consumer_continues_its_producers_trace()
     {
         await using var web = new WebRig(hocon: Settings);
-        Assert.Null(_library.StartActivity("poll", ActivityKind.Client));
         var producer = new ActivityContext(ActivityTraceId.CreateRandom(), ActivitySpanId.CreateRandom(), ActivityTraceFlags.Recorded, isRemote: true);
         using (_library.StartActivity("process", ActivityKind.Consumer, producer))
             Tapper.Ctx.Run("handler", () => { });

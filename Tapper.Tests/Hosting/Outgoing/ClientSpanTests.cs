@@ -35,7 +35,7 @@ public sealed class ClientSpanTests : IDisposable
     [InlineData("", "", "0[13]")]
     [InlineData("set-activity-current = off", "", "0[13]")]
     [InlineData("sampling.rate = 0, trust.sampling = off", "traceparent: 00-463ac35c9f6413adf8485a3953bb6124-00000000000000b2-01", "00")]
-    public async Task An_untraced_client_sends_the_traces_own_decision(string settings, string headers, string flags)
+    public async Task A_plain_client_sends_the_traces_own_decision(string settings, string headers, string flags)
     {
         using var plain = new HttpClient();
         await using var web = new WebRig(app => app.MapGet("/", async () =>

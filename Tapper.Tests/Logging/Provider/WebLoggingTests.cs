@@ -31,6 +31,29 @@ public sealed class WebLoggingTests : IDisposable
     }
 
     [Fact]
+    public async Task Behind_a_proxy_entries_agree_with_the_handler_and_the_span()
+    {
+        await using var web = new WebRig(
+            hocon: "logging.request-lines = on",
+            build: builder => builder.Logging.AddFilter("Microsoft", LogLevel.None).AddTapper(options => options.Console.Writer = _console),
+            map: app =>
+            {
+                app.Use(async (context, next) =>
+                {
+                    using (app.Logger.BeginScope("opened before"))
+                        await next(context);
+                });
+                app.UseForwardedHeaders(new() { ForwardedHeaders = Microsoft.AspNetCore.HttpOverrides.ForwardedHeaders.All });
+                app.MapGet("/", () => app.Logger.LogInformation("handler"));
+            });
+        FinishedSpan span = await web.SpanOfAsync("/", "X-Forwarded-For: 203.0.113.9 | X-Forwarded-Host: shop.example");
+        Assert.Equal("203.0.113.9", $"{span.Remote.Ip}");
+        Assert.Equal(
+            [" ", "203.0.113.9 shop.example", "203.0.113.9 shop.example"],
+            (await EntriesAsync(web)).Select(entry => $"{entry["context"]["http"]["remote_addr"]} {entry["context"]["http"]["host"]}"));
+    }
+
+    [Fact]
     public async Task The_finish_line_appears_even_when_the_handler_throws()
     {
         await using WebRig web = NewWeb("logging.request-lines = on");

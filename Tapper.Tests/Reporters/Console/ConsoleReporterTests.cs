@@ -20,6 +20,22 @@ public class ConsoleReporterTests
     }
 
     [Fact]
+    public async Task Lines_fit_a_terminal_and_a_query_shows_its_table()
+    {
+        using var rig = new Rig();
+        string columns = string.Join(", ", Enumerable.Range(0, 30).Select(i => $"o.Column{i}"));
+        TapperId id = rig.Tracer.Start(new string('n', 300), annotations: [Annotate.SqlQuery($"SELECT {columns}\nFROM Orders AS o\nLIMIT 1"), Annotate.Tag("odd", new string('\e', 300))]);
+        for (int depth = 0; depth < 60; depth++)
+            id = Tapper.StartSpan(id, "deep", annotations: [Annotate.Service(new string('s', 300)), Annotate.Tag("first", new string('a', 70)), Annotate.Tag("second", 2)]);
+        Tapper.Finish(id);
+        using var output = new StringWriter();
+        await new ConsoleReporter { Writer = output }.ReportAsync([await rig.Reporter.NextAsync()]);
+        Assert.Equal(120, output.ToString().Split('\n').Max(line => line.Length));
+        Assert.Contains("sql.query=SELECT … FROM Orders AS o LIMIT 1", output.ToString());
+        Assert.Equal(60, output.ToString().Split("second=2").Length - 1);
+    }
+
+    [Fact]
     public async Task Colour_can_be_forced() => Assert.Contains("\e[31merror=sold out\e[0m", await PrintAsync(ConsoleFormat.Waterfall, color: true));
 
     [Fact]

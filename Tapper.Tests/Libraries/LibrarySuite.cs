@@ -1,0 +1,186 @@
+using System.Diagnostics;
+using System.Threading.Channels;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using OpenTelemetry.Trace;
+
+namespace Tapping;
+
+/// <summary>What must hold for every library. A request to the front service uses the library once, and the back service is its far side.</summary>
+[Collection(WholeProcess.Name)]
+public abstract class LibrarySuite : IAsyncLifetime
+{
+    /// <summary>Each library is given this as a password, a parameter or a payload.</summary>
+    public const string Secret = "CANARY";
+
+    private readonly Channel<FarSide> _seen = Channel.CreateUnbounded<FarSide>();
+
+    private protected WebRig Front { get; private set; }
+
+    private protected WebRig Back { get; private set; }
+
+    /// <summary>The trace of one good request, as <see cref="Spans.Edges"/> gives it.</summary>
+    protected abstract string[] Expected { get; }
+
+    /// <summary>The name of a span that a failed call marks.</summary>
+    protected abstract string Failing { get; }
+
+    /// <summary>False for a database, whose server runs none of our code.</summary>
+    protected virtual bool HasFarSide => true;
+
+    public Task InitializeAsync() => Task.CompletedTask;
+
+    public async Task DisposeAsync()
+    {
+        await ReleaseAsync();
+        foreach (WebRig service in new[] { Front, Back }.OfType<WebRig>())
+            await service.DisposeAsync();
+        Front = Back = null;
+    }
+
+    [ServerFact]
+    public async Task A_request_is_one_trace_in_which_every_parent_is_reported()
+    {
+        await StartAsync();
+        FarSide seen = await RunAsync();
+        List<FinishedSpan> spans = await TraceAsync();
+        spans.AssertWhole();
+        Assert.Equal(Expected.Order(StringComparer.Ordinal), spans.Edges());
+        Assert.DoesNotContain(spans, span => span.Status == SpanStatus.Error);
+        if (HasFarSide)
+            Assert.Contains(seen.ActivityIds, spans.Select(span => $"{span.TraceId}/{span.SpanId}"));
+    }
+
+    [ServerFact]
+    public async Task A_failure_is_marked_and_no_secret_is_recorded()
+    {
+        await StartAsync();
+        await RunAsync();
+        await RunAsync(fails: true);
+        await Wait.Until(() => Reported().Any(span => span.Name == Failing && span.Status == SpanStatus.Error));
+        Assert.DoesNotContain(Secret, (await TraceAsync()).AllText());
+    }
+
+    [ServerFact]
+    public async Task An_unsampled_decision_crosses()
+    {
+        await StartAsync(frontSettings: "sampling.rate = 0");
+        FarSide seen = await RunAsync();
+        Assert.Empty(await TraceAsync());
+        if (HasFarSide)
+            Assert.Equal(new FarSide(seen.ActivityIds, IsSampled: false, "1 2", "1 2"), seen);
+    }
+
+    [ServerFact]
+    public async Task Baggage_crosses_whichever_API_set_it()
+    {
+        await StartAsync();
+        FarSide seen = await RunAsync();
+        if (HasFarSide)
+            Assert.Equal(new FarSide(seen.ActivityIds, IsSampled: true, "1 2", "1 2"), seen);
+        Assert.DoesNotContain("by-tapper", (await TraceAsync()).AllText());
+    }
+
+    [ServerFact]
+    public async Task Tapper_has_every_span_that_OpenTelemetry_has()
+    {
+        string[] theirs;
+        using (var openTelemetry = new OpenTelemetryRig())
+        {
+            await StartAsync(hasTapper: false);
+            openTelemetry.Start(tracing => Instrument(tracing, isAlone: true));
+            await RunAsync();
+            theirs = OpenTelemetryRig.Edges(await openTelemetry.TraceAsync("GET /run", Expected.Length));
+            await DisposeAsync();
+        }
+        await StartAsync();
+        await RunAsync();
+        Assert.Equal(theirs, (await TraceAsync()).Edges());
+    }
+
+    [ServerFact]
+    public async Task Beside_OpenTelemetry_each_tracers_output_is_whole()
+    {
+        using var openTelemetry = new OpenTelemetryRig();
+        await StartAsync();
+        openTelemetry.Start(tracing => Instrument(tracing, isAlone: false));
+        await RunAsync();
+        List<FinishedSpan> ours = await TraceAsync();
+        ours.AssertWhole();
+        Assert.InRange(ours.Count, Expected.Length, Expected.Length + 1);
+        OpenTelemetryRig.AssertWhole(await openTelemetry.TraceAsync("GET /run", 1));
+    }
+
+    protected virtual void AddToFront(WebApplicationBuilder builder)
+    {
+    }
+
+    protected virtual void AddToBack(WebApplicationBuilder builder)
+    {
+    }
+
+    protected virtual void MapFront(WebApplication app)
+    {
+    }
+
+    protected virtual void MapBack(WebApplication app)
+    {
+    }
+
+    /// <summary>Opens what an application would open once, outside any request.</summary>
+    protected virtual Task ConnectAsync() => Task.CompletedTask;
+
+    protected virtual Task ReleaseAsync() => Task.CompletedTask;
+
+    /// <summary>Uses the library, in a request to the front service.</summary>
+    protected abstract Task CallAsync(IServiceProvider services, bool fails);
+
+    /// <summary>Sets OpenTelemetry up for the library, as its docs say.</summary>
+    protected abstract void Instrument(TracerProviderBuilder tracing, bool isAlone);
+
+    /// <summary>The far side calls this as it handles the call.</summary>
+    protected void Arrive(bool fails)
+    {
+        (TapperId id, Activity activity) = (Tapper.Ctx.Current, Activity.Current);
+        _seen.Writer.TryWrite(new FarSide(
+            $"{activity?.TraceId}/{activity?.SpanId}", id.Sampled, $"{id.Baggage["by-tapper"]} {id.Baggage["by-activity"]}",
+            $"{activity?.GetBaggageItem("by-tapper")} {activity?.GetBaggageItem("by-activity")}"));
+        if (fails)
+            throw new InvalidOperationException("boom");
+    }
+
+    private protected async Task StartAsync(string frontSettings = "", bool hasTapper = true)
+    {
+        Back = new WebRig(MapBack, "service = back", AddToBack, hasTapper: hasTapper);
+        Front = new WebRig(hocon: $"service = front\n{frontSettings}", build: AddToFront, hasTapper: hasTapper, map: app =>
+        {
+            app.Use((context, next) =>
+            {
+                Activity.Current?.SetBaggage("by-activity", "2");
+                Tapper.Ctx.SetBaggage("by-tapper", "1");
+                return next(context);
+            });
+            MapFront(app);
+            if (!MapsRunItself)
+                app.MapGet("/run", (bool fails, HttpContext context) => CallAsync(context.RequestServices, fails));
+        });
+        await ConnectAsync();
+    }
+
+    private protected virtual bool MapsRunItself => false;
+
+    private protected async Task<FarSide> RunAsync(bool fails = false)
+    {
+        HttpResponseMessage response = await Front.SendAsync($"/run?fails={fails}&token={Secret}");
+        Assert.True(fails || response.IsSuccessStatusCode, string.Join('\n', Front.Log.Lines));
+        return HasFarSide ? await _seen.Reader.ReadAsync().AsTask().WaitAsync(Wait.Patience) : null;
+    }
+
+    /// <summary>The spans of the requests to the front service, without those of setting up a connection.</summary>
+    private protected virtual async Task<List<FinishedSpan>> TraceAsync() => await Spans.SettledAsync(Front, Back);
+
+    private IEnumerable<FinishedSpan> Reported() => Front.Reporter.Traces.Concat(Back.Reporter.Traces).SelectMany(trace => trace.Spans);
+
+    /// <summary>What the far side found around it.</summary>
+    private protected sealed record FarSide(string ActivityIds, bool IsSampled, string TappersBaggage, string ActivitysBaggage);
+}
