@@ -7,7 +7,6 @@ namespace Tapping;
 internal sealed class MeteredResponse : PipeWriter, IHttpResponseBodyFeature
 {
     private readonly IHttpResponseBodyFeature _inner;
-    private Memory<byte> _lent;
 
     private MeteredResponse(IHttpResponseBodyFeature inner, int bytesToKeep) => (_inner, Meter) = (inner, new BodyMeter(bytesToKeep));
 
@@ -40,21 +39,19 @@ internal sealed class MeteredResponse : PipeWriter, IHttpResponseBodyFeature
 
     Task IHttpResponseBodyFeature.CompleteAsync() => _inner.CompleteAsync();
 
-    public override Memory<byte> GetMemory(int sizeHint = 0) => _lent = _inner.Writer.GetMemory(sizeHint);
+    public override Memory<byte> GetMemory(int sizeHint = 0)
+    {
+        Memory<byte> lent = _inner.Writer.GetMemory(sizeHint);
+        Meter.Kept?.Lent = lent;
+        return lent;
+    }
 
-    public override Span<byte> GetSpan(int sizeHint = 0) => Meter.WantsBytes ? GetMemory(sizeHint).Span : _inner.Writer.GetSpan(sizeHint);
+    public override Span<byte> GetSpan(int sizeHint = 0) => Meter.Kept is { WantsBytes: true } ? GetMemory(sizeHint).Span : _inner.Writer.GetSpan(sizeHint);
 
     public override void Advance(int bytes)
     {
-        if (Meter.WantsBytes && (uint)bytes <= _lent.Length)
-        {
-            Meter.Add(_lent.Span[..bytes]);
-            _lent = _lent[bytes..];
-        }
-        else
-        {
-            Meter.Bytes += bytes;
-        }
+        Meter.Bytes += bytes;
+        Meter.Kept?.AddFromLent(bytes);
         _inner.Writer.Advance(bytes);
     }
 

@@ -38,27 +38,12 @@ internal sealed class OpenTelemetryApi : IBaggageStore
     /// <summary>Whether this flow is an exporter's.</summary>
     public static bool SuppressesTracing => Found is { _hasSdk: true } api && api._getSlot(SuppressionSlot) is not (null or 0);
 
-    public IEnumerable<KeyValuePair<string, string?>>? ReadAdded()
-    {
-        if (_getSlot(BaggageSlot) is null)
-            return null;
-        Baggage written = _written.Value;
-        return Read().Where(member => written[member.Key] != member.Value);
-    }
+    public IEnumerable<KeyValuePair<string, string?>>? ReadAdded() => _getSlot(BaggageSlot) is null ? null : ReadApartFrom(_written.Value);
 
     public void Write(Baggage baggage)
     {
-        if (baggage.Count == 0 && _written.Value.Count == 0)
-            return;
-        Dictionary<string, string?> members = _getSlot(BaggageSlot) is null ? [] : new(ReadAdded()!);
-        // What the application set there stays its own, so that it outlasts the scope that is current now.
-        IEnumerable<KeyValuePair<string, string>> ours = [.. baggage.Where(member => members.GetValueOrDefault(member.Key) != member.Value)];
-        foreach ((string key, string value) in ours)
-            members[key] = value;
-        // A new holder, since OpenTelemetry shares the old one with every flow that has it.
-        _setSlot(BaggageSlot, null);
-        _setBaggage.Invoke(null, [members, null]);
-        _written.Value = baggage.ReplacedBy(ours!, out _);
+        if (baggage != default || _written.Value != default)
+            Replace(baggage);
     }
 
     private static OpenTelemetryApi? Find()
@@ -78,6 +63,23 @@ internal sealed class OpenTelemetryApi : IBaggageStore
     private static MethodInfo Method(Type type, string name, params Type[] parameters) =>
         type.GetMethod(name, genericParameterCount: 0, BindingFlags.Public | BindingFlags.Static, parameters) ?? throw new MissingMethodException(type.Name, name);
 
-    // Null stands for the default baggage, which means the current one.
-    private IEnumerable<KeyValuePair<string, string?>> Read() => (IEnumerable<KeyValuePair<string, string?>>)_getBaggage.Invoke(null, [null])!;
+    private IEnumerable<KeyValuePair<string, string?>> ReadApartFrom(Baggage written)
+    {
+        // Null stands for the default baggage, which means the current one.
+        var members = (IEnumerable<KeyValuePair<string, string?>>)_getBaggage.Invoke(null, [null])!;
+        return members.Where(member => written[member.Key] != member.Value);
+    }
+
+    private void Replace(Baggage baggage)
+    {
+        Dictionary<string, string?> members = new(ReadAdded() ?? []);
+        // What the application set there stays its own, so that it outlasts the scope that is current now.
+        IEnumerable<KeyValuePair<string, string>> ours = [.. baggage.Where(member => members.GetValueOrDefault(member.Key) != member.Value)];
+        foreach ((string key, string value) in ours)
+            members[key] = value;
+        // A new holder, since OpenTelemetry shares the old one with every flow that has it.
+        _setSlot(BaggageSlot, null);
+        _setBaggage.Invoke(null, [members, null]);
+        _written.Value = baggage.ReplacedBy(ours!, out _);
+    }
 }
