@@ -27,6 +27,16 @@ internal static class DefaultTracer
     /// <summary>The tracer of the host whose background services this flow belongs to, if it is known.</summary>
     public static Tracer? HostOfFlow { get => s_hostOfFlow.Value; set => s_hostOfFlow.Value = value; }
 
+    /// <summary>The same as <see cref="Value"/> if a host is running, and otherwise null.</summary>
+    public static Tracer? Hosted
+    {
+        get
+        {
+            lock (s_lock)
+                return s_hosted.Count > 0 ? Choose() : null;
+        }
+    }
+
     public static void AddHost(Tracer tracer) => Change(() => s_hosted.Add(tracer));
 
     public static void RemoveHost(Tracer tracer) => Change(() =>

@@ -54,7 +54,10 @@ internal readonly struct RequestActivity
         ActivityIds.Align(_activity!, _traceId, SpanId, id, _isShared);
         // ASP.NET Core has read the caller's baggage too, trusted or not.
         if (id.Baggage != default || !settings.Tracer.Options.Trust.Ids)
+        {
+            ActivityBaggage.OtherStore?.Reset(id.Baggage);
             ActivityBaggage.Write(id.Baggage, _activity!);
+        }
         // It costs a dictionary, so it is left to applications that work with activities themselves.
         if (settings.HasListedSources)
             SpanActivity.Bind(_activity!, frame);

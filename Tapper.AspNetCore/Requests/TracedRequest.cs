@@ -100,9 +100,9 @@ internal sealed class TracedRequest
         Exception? fault = RequestOutcome.ServersFault(thrown ?? HandledException ?? features.Find<IExceptionHandlerFeature>()?.Error, wasCutOff);
         int status = RequestOutcome.Status(response.HasStarted, response.StatusCode, thrown, clientLeft: wasCutOff && fault is null);
         (string name, string? route) = _settings.Routes.Of(_context.Request.Method, _endpoint);
+        _frame.StandIns?.Record();
         if (_frame.IsShown)
             ActivityFacts.Record(Id, _frame.Activity!, _extras?.Mark);
-        _frame.StandIns?.Record();
         if (_extras?.Grpc is { } grpc)
         {
             name = GrpcServerCall.NameOf(route) ?? name;

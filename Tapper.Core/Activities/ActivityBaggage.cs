@@ -5,10 +5,17 @@ namespace Tapping;
 /// <summary>Another library's own store of baggage for the current flow.</summary>
 internal interface IBaggageStore
 {
-    /// <summary>The members that the application put there, apart from those that came through <see cref="Write"/>; null if there are none.</summary>
-    IEnumerable<KeyValuePair<string, string?>>? ReadAdded();
+    /// <summary>What the application has set there itself, with a null value for a member that it removed; null if nothing.</summary>
+    List<KeyValuePair<string, string?>>? ReadChanges();
 
+    /// <summary>Makes it hold this baggage. The application's changes that agree with it stay its own.</summary>
     void Write(Baggage baggage);
+
+    /// <summary>The same as a scope ends. All of the application's changes stay, since they know no scopes.</summary>
+    void GoBackTo(Baggage baggage);
+
+    /// <summary>The same for work from outside, which must not get what the flow happened to hold.</summary>
+    void Reset(Baggage baggage);
 }
 
 /// <summary>Keeps baggage one thing. Tapper writes its own to the activity, so whatever the activity holds later is the truth.</summary>
@@ -20,9 +27,13 @@ internal static class ActivityBaggage
     /// <summary>The id with the baggage that its activity has now.</summary>
     public static TapperId Read(TapperId id, Activity activity)
     {
+        (activity as ActivityAlias)?.CatchUp();
         IEnumerable<KeyValuePair<string, string?>> members = activity.Baggage;
-        if (OtherStore?.ReadAdded() is { } added)
-            members = added.Concat(members);
+        if (OtherStore?.ReadChanges() is { } changes)
+        {
+            changes.ForEach(change => Overrule(activity, change.Key, change.Value));
+            members = changes.Concat(activity.Baggage);
+        }
         Baggage known = id.Baggage;
         if (known.HoldsJust(members))
             return id;
@@ -58,5 +69,15 @@ internal static class ActivityBaggage
             }
         }
         OtherStore?.Write(baggage);
+    }
+
+    // An activity also lists the members of its ancestors, and libraries would send those.
+    private static void Overrule(Activity activity, string key, string? value)
+    {
+        if (activity.GetBaggageItem(key) is not { } old || old == value)
+            return;
+        for (Activity? holder = activity; holder is not null; holder = holder.Parent)
+            holder.SetBaggage(key, null);
+        activity.SetBaggage(key, value);
     }
 }

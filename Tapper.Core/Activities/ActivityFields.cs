@@ -1,14 +1,19 @@
 using System.Diagnostics;
+using System.Reflection;
 using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
 /// <summary>
-/// The private ids of an <see cref="Activity"/>. .NET has no way to choose an activity's span id, and Tapper must when
+/// The private parts of an <see cref="Activity"/>. .NET has no way to choose an activity's span id, and Tapper must when
 /// the id is a caller's, as with B3, or was given out before the activity was made.
 /// </summary>
 internal static class ActivityFields
 {
+    private static readonly FieldInfo? s_tags = Find("_tags");
+    private static readonly FieldInfo?[] s_otherContents = [Find("_events"), Find("_links"), Find("_customProperties")];
+    private static readonly FieldInfo? s_previous = Find("_previousActiveActivity");
+
     /// <summary>False on a runtime that has renamed them. Activities then keep the ids that .NET gave them.</summary>
     public static readonly bool AreReachable = Probe();
 
@@ -34,6 +39,32 @@ internal static class ActivityFields
         CachedRootId(activity) = null;
     }
 
+    /// <summary>Gives an alias the very lists of tags, events, links and properties that its original has.</summary>
+    public static void ShareContents(Activity original, Activity alias)
+    {
+        const string Placeholder = "Tapper";
+        lock (original)
+        {
+            // Each list is made on first use.
+            if (s_tags?.GetValue(original) is null)
+                original.SetTag(Placeholder, "").SetTag(Placeholder, null);
+            s_tags?.SetValue(alias, s_tags.GetValue(original));
+            foreach (FieldInfo list in s_otherContents.OfType<FieldInfo>())
+            {
+                if (list.GetValue(original) is null)
+                    list.SetValue(original, Activator.CreateInstance(list.FieldType));
+                list.SetValue(alias, list.GetValue(original));
+            }
+        }
+        s_previous?.SetValue(alias, s_previous.GetValue(original));
+        ParentSpanId(alias) = original.ParentSpanId == default ? null : original.ParentSpanId.ToHexString();
+    }
+
+    [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "set_IdFormat")]
+    public static extern void SetIdFormat(Activity activity, ActivityIdFormat format);
+
+    private static FieldInfo? Find(string name) => typeof(Activity).GetField(name, BindingFlags.Instance | BindingFlags.NonPublic);
+
     [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "_parentId")]
     private static extern ref string? CachedParentId(Activity activity);
 
@@ -47,7 +78,8 @@ internal static class ActivityFields
     {
         try
         {
-            Activity probe = new Activity("probe").SetIdFormat(ActivityIdFormat.W3C);
+            Activity probe = new("probe");
+            SetIdFormat(probe, ActivityIdFormat.W3C);
             ForgetParent(probe);
             TraceId(probe) = "t";
             SpanId(probe) = "s";

@@ -53,6 +53,8 @@ internal static class ActivityIds
         if (ActivityFields.AreReachable && (itsTraceId != id.TraceId || itsSpanId != id.SpanId))
             Rewrite(activity, id, changesTrace: itsTraceId != id.TraceId, isShared);
         ShareDecision(activity, id, isShared);
+        if (isShared && id.SpanId.Value == id.Trace?.RootSpanId)
+            OtherTracer.NotePlace(id, activity);
     }
 
     public static void ShareDecision(Activity activity, TapperId id, bool isShared)
@@ -70,7 +72,9 @@ internal static class ActivityIds
             if (ActivityFields.AreReachable)
                 ActivityFields.CachedId(activity) = null;
         }
-        SetTraceState(activity, id.Trace?.Inherited?.Vendor?.TraceState);
+        // A child keeps its parent's, which the application may have changed.
+        if (activity.Parent is null)
+            SetTraceState(activity, id.Trace?.Inherited?.Vendor?.TraceState);
     }
 
     private static void Rewrite(Activity activity, TapperId id, bool changesTrace, bool isShared)

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
@@ -16,6 +17,7 @@ internal static class OtherTracer
     private static readonly ActivitySource s_own = NewProbe("Tapper");
     private static readonly ActivitySource s_web = NewProbe(WebSource);
     private static readonly ActivitySource s_http = NewProbe(HttpSource);
+    private static readonly ConditionalWeakTable<LocalTrace, StrongBox<ActivityContext>> s_places = [];
 
     /// <summary>Whether one traces this process's requests or HTTP calls.</summary>
     public static bool IsPresent => s_web.HasListeners() || s_http.HasListeners();
@@ -38,5 +40,25 @@ internal static class OtherTracer
         ActivitySource source = s_own.HasListeners() ? s_own : s_http.HasListeners() ? s_http : s_web;
         Activity.Current = null;
         return source.StartActivity(name, ActivityKinds.Of(kind), parent);
+    }
+
+    /// <summary>Remembers the first span of a trace that the other tracer has too.</summary>
+    public static void NotePlace(TapperId id, Activity shared)
+    {
+        if (id.Trace is { } trace)
+            s_places.TryAdd(trace, new StrongBox<ActivityContext>(shared.Context));
+    }
+
+    /// <summary>That span, as a parent for what happens under this id; null if the other tracer has none of its trace.</summary>
+    public static ActivityContext? PlaceOf(TapperId id)
+    {
+        for (TraceId traceId = id.TraceId; id.Trace is { } trace && trace.TraceId == traceId; id = id.Parent)
+        {
+            if (s_places.TryGetValue(trace, out StrongBox<ActivityContext>? place))
+                return place.Value;
+            if (id.IsOwnParent)
+                break;
+        }
+        return null;
     }
 }

@@ -3,13 +3,13 @@ using System.Diagnostics;
 namespace Tapping;
 
 /// <summary>An activity that Tapper makes for a span of its own. It is never started or stopped, so no listener hears of it.</summary>
-internal sealed class SpanActivity : Activity
+internal class SpanActivity : Activity
 {
     private const string FrameProperty = "Tapper.Frame";
 
     private readonly AmbientFrame _frame;
 
-    private SpanActivity(string name, AmbientFrame frame)
+    protected SpanActivity(string name, AmbientFrame frame)
         : base(name) => _frame = frame;
 
     /// <summary>Makes a new activity current that shows the frame.</summary>
@@ -19,7 +19,7 @@ internal sealed class SpanActivity : Activity
         var activity = new SpanActivity(name, frame);
         activity.SetIdFormat(ActivityIdFormat.W3C).SetStartTime(DateTime.UtcNow);
         if (ActivityFields.AreReachable)
-            activity.MakeCurrent(id);
+            activity.MakeCurrent(ActivityIds.HexOf(id.TraceId), ActivityIds.HexOf(id.SpanId));
         else
             activity.SetParentId(ActivityIds.Convert(id.Context).TraceId, default).Start();
         ActivityIds.ShareDecision(activity, id, OtherTracer.IsPresent);
@@ -36,16 +36,33 @@ internal sealed class SpanActivity : Activity
         if (!OtherTracer.IsPresent || OtherTracer.Start(name, kind, parent) is not { } shared)
             return Show(frame, name);
         ActivityIds.Align(shared, frame.Id, isShared: true);
+        OtherTracer.NotePlace(frame.Id, shared);
         Bind(shared, frame);
         return Attach(frame, shared);
+    }
+
+    /// <summary>The same for a span that is under way already, at the nearest place in its trace that another tracer knows.</summary>
+    public static Activity ShowAgainToAll(AmbientFrame frame, string name)
+    {
+        if (!ActivityFields.AreReachable || OtherTracer.PlaceOf(frame.Id) is not { } place)
+            return ShowToAll(frame, name, SpanKind.Local, default);
+        var activity = new SpanActivity(name, frame);
+        activity.SetStartTime(DateTime.UtcNow);
+        activity.MakeCurrent(place);
+        ActivityIds.ShareDecision(activity, frame.Id, isShared: true);
+        return Attach(frame, activity);
     }
 
     /// <summary>Records what was set on an activity from this class, and ends it for the other tracer if it is shared.</summary>
     public static void End(TapperId id, Activity activity)
     {
         ActivityFacts.Record(id, activity);
-        if (activity is SpanActivity)
-            return;
+        if (activity is not SpanActivity)
+            StopShared(activity);
+    }
+
+    public static void StopShared(Activity activity)
+    {
         // Stopping changes the current activity, also in a flow that never had this one.
         Activity? current = Current;
         activity.Stop();
@@ -61,6 +78,13 @@ internal sealed class SpanActivity : Activity
     /// <summary>.NET refuses to make a stopped activity current.</summary>
     public static void Restore(Activity? activity) => Current = activity is { IsStopped: false } ? activity : null;
 
+    protected void MakeCurrent(ActivityContext place)
+    {
+        SetIdFormat(ActivityIdFormat.W3C);
+        (ActivityTraceFlags, TraceStateString) = (place.TraceFlags, place.TraceState);
+        MakeCurrent(place.TraceId.ToHexString(), place.SpanId.ToHexString());
+    }
+
     private static Activity Attach(AmbientFrame frame, Activity activity)
     {
         ActivityBaggage.Write(frame.Id.Baggage, activity);
@@ -69,10 +93,10 @@ internal sealed class SpanActivity : Activity
         return activity;
     }
 
-    private void MakeCurrent(TapperId id)
+    private void MakeCurrent(string traceId, string spanId)
     {
-        ActivityFields.TraceId(this) = ActivityIds.HexOf(id.TraceId);
-        ActivityFields.SpanId(this) = ActivityIds.HexOf(id.SpanId);
+        ActivityFields.TraceId(this) = traceId;
+        ActivityFields.SpanId(this) = spanId;
         // The setter only checks that there is an id. This spares it making the 136 bytes of one that few will read.
         ActivityFields.CachedId(this) = "";
         Current = this;

@@ -12,6 +12,7 @@ internal sealed class StandIns(Activity? hidden)
     private const string Name = "Tapper";
 
     private readonly PendingFacts _made = new();
+    private PendingFacts? _aliases;
 
     /// <summary>Brings <see cref="Activity.Current"/> into step with a new frame, whose flow was in another until now.</summary>
     public static void Follow(AmbientFrame frame, AmbientFrame? before)
@@ -31,19 +32,13 @@ internal sealed class StandIns(Activity? hidden)
         frame.IsShown = false;
         if (!wasShown && frame.Id.Trace?.Recorder.ShowsActivity != true)
             return;
-        if (OtherTracer.IsPresent)
-        {
-            // It would lose its place if its activity were hidden, so that one is changed instead.
-            frame.IsShown = wasShown && isSameTrace;
-            if (frame.IsShown)
-                ActivityBaggage.Write(frame.Id.Baggage, frame.Activity!);
-            return;
-        }
         StandIns made = Of(frame);
         if (frame.Id.IsIgnored)
-            Activity.Current = frame.Activity = null;
+            made.Detach(frame);
+        else if (wasShown && isSameTrace && made.AddAlias(frame) is { } alias)
+            ShowBaggage(frame, alias);
         else
-            made.Add(frame.Id, SpanActivity.Show(frame, Name));
+            made.Add(frame.Id, OtherTracer.IsPresent ? SpanActivity.ShowAgainToAll(frame, Name) : SpanActivity.Show(frame, Name));
     }
 
     /// <summary>Gives the root of a new trace its activity.</summary>
@@ -63,9 +58,21 @@ internal sealed class StandIns(Activity? hidden)
             made.Unhide();
         else if (current is SpanActivity && current != left.Below?.Activity)
             SpanActivity.Restore(left.Below?.Activity); // Its own scope ended out of order, before this one.
+        if (left.IsShown)
+            ActivityBaggage.OtherStore?.GoBackTo(left.Below?.Id.Baggage ?? default);
     }
 
-    public void Record() => _made.RecordAll();
+    public void Record()
+    {
+        _aliases?.RecordAll();
+        _made.RecordAll();
+    }
+
+    private static void ShowBaggage(AmbientFrame frame, Activity alias)
+    {
+        ActivityBaggage.Write(frame.Id.Baggage, alias);
+        frame.IsShown = true;
+    }
 
     // They are kept with the scope's first frame, which is the one that its owner holds.
     private static StandIns Of(AmbientFrame frame)
@@ -77,16 +84,40 @@ internal sealed class StandIns(Activity? hidden)
 
     private void Unhide() => SpanActivity.Restore(hidden);
 
+    private ActivityAlias? AddAlias(AmbientFrame frame)
+    {
+        ActivityAlias? alias = ActivityAlias.Show(frame);
+        if (alias is not null)
+            LazyInitializer.EnsureInitialized(ref _aliases, static () => new PendingFacts()).Add(alias);
+        return alias;
+    }
+
+    // Another tracer keeps its place, and only the next service's Tapper is told to stay out.
+    private void Detach(AmbientFrame frame)
+    {
+        if (!OtherTracer.IsPresent)
+        {
+            Activity.Current = frame.Activity = null;
+            return;
+        }
+        Activity? theirs = frame.Activity;
+        if (AddAlias(frame) is not { } alias)
+            return;
+        foreach ((string key, string? value) in theirs!.Baggage.Reverse())
+            alias.SetBaggage(key, value);
+        ActivityIds.ShareDecision(alias, frame.Id, isShared: true);
+    }
+
     private void Add(TapperId id, Activity activity)
     {
-        var standIn = new StandIn(id, activity);
+        var standIn = new StandIn(this, id, activity);
         _made.Add(standIn);
         // The trace may be finished through its id, while the scope goes on.
         if (id.Trace is RecordedTrace trace && id.SpanId.Value == trace.RootSpanId)
             trace.RecordBeforeFinish(standIn);
     }
 
-    private sealed class StandIn(TapperId id, Activity activity) : IPendingFact
+    private sealed class StandIn(StandIns owner, TapperId id, Activity activity) : IPendingFact
     {
         private bool _isRecorded;
 
@@ -94,8 +125,10 @@ internal sealed class StandIns(Activity? hidden)
 
         public void Record()
         {
-            if (!Interlocked.Exchange(ref _isRecorded, true))
-                SpanActivity.End(id, activity);
+            if (Interlocked.Exchange(ref _isRecorded, true))
+                return;
+            owner._aliases?.RecordAll();
+            SpanActivity.End(id, activity);
         }
     }
 }

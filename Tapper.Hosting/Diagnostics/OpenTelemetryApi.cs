@@ -38,12 +38,37 @@ internal sealed class OpenTelemetryApi : IBaggageStore
     /// <summary>Whether this flow is an exporter's.</summary>
     public static bool SuppressesTracing => Found is { _hasSdk: true } api && api._getSlot(SuppressionSlot) is not (null or 0);
 
-    public IEnumerable<KeyValuePair<string, string?>>? ReadAdded() => _getSlot(BaggageSlot) is null ? null : ReadApartFrom(_written.Value);
+    public List<KeyValuePair<string, string?>>? ReadChanges()
+    {
+        if (_getSlot(BaggageSlot) is null)
+            return null;
+        Baggage written = _written.Value;
+        // Null stands for the default baggage, which means the current one.
+        var members = (IReadOnlyDictionary<string, string?>)_getBaggage.Invoke(null, [null])!;
+        if (written.HoldsJust(members))
+            return null;
+        List<KeyValuePair<string, string?>> changes = [.. members.Where(member => written[member.Key] != member.Value)];
+        changes.AddRange(from member in written where !members.ContainsKey(member.Key) select KeyValuePair.Create(member.Key, (string?)null));
+        return changes;
+    }
 
     public void Write(Baggage baggage)
     {
-        if (baggage != default || _written.Value != default)
-            Replace(baggage);
+        List<KeyValuePair<string, string?>>? changes = ReadChanges();
+        if (changes is not null || baggage != _written.Value)
+            Replace(baggage, changes?.FindAll(change => baggage[change.Key] == change.Value));
+    }
+
+    public void GoBackTo(Baggage baggage)
+    {
+        if (baggage != _written.Value)
+            Replace(baggage, ReadChanges());
+    }
+
+    public void Reset(Baggage baggage)
+    {
+        if (baggage != _written.Value || ReadChanges() is not null)
+            Replace(baggage, changes: null);
     }
 
     private static OpenTelemetryApi? Find()
@@ -63,23 +88,20 @@ internal sealed class OpenTelemetryApi : IBaggageStore
     private static MethodInfo Method(Type type, string name, params Type[] parameters) =>
         type.GetMethod(name, genericParameterCount: 0, BindingFlags.Public | BindingFlags.Static, parameters) ?? throw new MissingMethodException(type.Name, name);
 
-    private IEnumerable<KeyValuePair<string, string?>> ReadApartFrom(Baggage written)
+    private void Replace(Baggage baggage, List<KeyValuePair<string, string?>>? changes)
     {
-        // Null stands for the default baggage, which means the current one.
-        var members = (IEnumerable<KeyValuePair<string, string?>>)_getBaggage.Invoke(null, [null])!;
-        return members.Where(member => written[member.Key] != member.Value);
-    }
-
-    private void Replace(Baggage baggage)
-    {
-        Dictionary<string, string?> members = new(ReadAdded() ?? []);
-        // What the application set there stays its own, so that it outlasts the scope that is current now.
-        IEnumerable<KeyValuePair<string, string>> ours = [.. baggage.Where(member => members.GetValueOrDefault(member.Key) != member.Value)];
-        foreach ((string key, string value) in ours)
+        Dictionary<string, string?> members = [];
+        foreach ((string key, string value) in baggage)
             members[key] = value;
+        Baggage written = baggage;
+        foreach ((string key, string? value) in changes ?? [])
+        {
+            members[key] = value;
+            written = written.With(key, _written.Value[key]); // So that it still counts as a change.
+        }
         // A new holder, since OpenTelemetry shares the old one with every flow that has it.
         _setSlot(BaggageSlot, null);
         _setBaggage.Invoke(null, [members, null]);
-        _written.Value = baggage.ReplacedBy(ours!, out _);
+        _written.Value = written;
     }
 }

@@ -7,7 +7,6 @@ namespace Tapping;
 internal sealed class ActivityBridge : IDisposable
 {
     private static readonly Lock s_lock = new();
-    private static readonly ConcurrentDictionary<string, ActivitySource> s_probes = new();
 
     // Oldest first. Readers take no lock, so a change makes a new array.
     private static volatile ActivityBridge[] s_running = [];
@@ -22,7 +21,8 @@ internal sealed class ActivityBridge : IDisposable
         _listener = new ActivityListener
         {
             ShouldListenTo = source => !OtherTracer.IsProbe(source) && LibraryOf(source) is not null,
-            Sample = Sample,
+            Sample = (ref options) => Sample(options.Source, options.Name, options.Kind, options.Parent),
+            SampleUsingParentId = (ref options) => Sample(options.Source, options.Name, options.Kind, ParseOrNone(options.Parent)),
             ActivityStarted = Start,
             ActivityStopped = BridgedSpan.Stop,
         };
@@ -38,19 +38,26 @@ internal sealed class ActivityBridge : IDisposable
             s_running = [.. s_running.Where(bridge => bridge != this)];
     }
 
-    private static bool IsSharedWithOtherTracer(ActivitySource source) =>
-        OtherTracer.IsPresent || s_probes.GetOrAdd(source.Name, OtherTracer.NewProbe).HasListeners();
+    private static bool IsSharedWithOtherTracer(ActivitySource source) => OtherTracer.IsPresent || Twins.OtherTracerFollows(source.Name);
+
+    private static ActivityContext ParseOrNone(string parentId)
+    {
+        // .NET throws when it makes an id of its old format from an empty parent id, which a missing header often becomes.
+        if (parentId.Length == 0)
+            Activity.ForceDefaultIdFormat = true;
+        return ActivityContext.TryParse(parentId, null, out ActivityContext parent) ? parent : default;
+    }
 
     private Library? LibraryOf(ActivitySource source) => _libraries.GetOrAdd(source.Name, KnownLibraries.For, _tracer.Options);
 
     // It never answers "recorded", which would make another tracer export the activity. The flag is set when the span has started.
-    private ActivitySamplingResult Sample(ref ActivityCreationOptions<ActivityContext> options)
+    private ActivitySamplingResult Sample(ActivitySource source, string name, ActivityKind kind, ActivityContext parent)
     {
         AmbientFrame? top = Ambient.Top;
-        Library library = LibraryOf(options.Source)!;
-        if (!IsMine(options.Source, top) || DatabaseCommand.Covers(library))
+        Library library = LibraryOf(source)!;
+        if (!IsMine(source, top) || DatabaseCommand.Covers(library))
             return ActivitySamplingResult.None;
-        return ActivityPlacement.Of(library, options.Name, options.Kind, ActivityPlacement.ParentageOf(options.Parent), top) switch
+        return ActivityPlacement.Of(library, name, kind, ActivityPlacement.ParentageOf(parent), top) switch
         {
             Placement.None => ActivitySamplingResult.None,
             Placement.Child when top!.Id.MayHaveRecordedChildren => ActivitySamplingResult.AllData,

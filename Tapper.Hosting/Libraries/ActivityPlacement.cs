@@ -52,6 +52,12 @@ internal static class ActivityPlacement
         return started.ParentSpanId == default ? Parentage.None : Parentage.Given;
     }
 
+    /// <summary>Only the parent's id still has the flag that came with it.</summary>
+    public static ActivityContext GivenParentOf(Activity started) =>
+        ActivityContext.TryParse(started.ParentId, started.TraceStateString, isRemote: true, out ActivityContext given)
+            ? given
+            : new ActivityContext(started.TraceId, started.ParentSpanId, started.ActivityTraceFlags, started.TraceStateString, isRemote: true);
+
     public static Placement Of(Library library, string name, ActivityKind kind, Parentage parentage, AmbientFrame? top)
     {
         if (top is { Id.IsIgnored: true })

@@ -12,6 +12,7 @@ internal sealed class BridgedSpan
     private readonly Recorder _recorder;
     private readonly DateTimeOffset? _backdatedStart;
     private AmbientFrame _frame = null!;
+    private Activity? _twin;
     private bool _isIndependent;
     private bool _hasEnded;
 
@@ -68,6 +69,7 @@ internal sealed class BridgedSpan
 
     private void Start(Tracer tracer, Placement placement, AmbientFrame? top, bool isShared)
     {
+        DropUnreadableParent();
         TraceId traceId = ActivityIds.Convert(_activity.TraceId);
         SpanId spanId = ActivityIds.Convert(_activity.SpanId);
         ulong ownId = spanId.IsEmpty ? RandomIds.Current.NextSpanId() : spanId.Value;
@@ -80,7 +82,10 @@ internal sealed class BridgedSpan
         };
         if (id.IsIgnored)
             return;
+        if (placement != Placement.Child && _activity.Kind.IsEntry())
+            ActivityBaggage.OtherStore?.Reset(default);
         id = inheritsBaggage ? ActivityBaggage.Read(id, _activity) : ActivityBaggage.Join(id, _activity);
+        _twin = Twins.Start(_activity, id, _library, placement);
         ActivityIds.Align(_activity, traceId, spanId, id, isShared);
         if (id.Baggage != default)
             ActivityBaggage.Write(id.Baggage, _activity);
@@ -93,12 +98,21 @@ internal sealed class BridgedSpan
             EscapedExceptions.Watch(_activity);
     }
 
+    // A parent id that is not W3C's makes .NET fall back to its old format, whose ids no span can have.
+    private void DropUnreadableParent()
+    {
+        if (_activity.IdFormat == ActivityIdFormat.W3C || _activity.Parent is not null || Activity.DefaultIdFormat != ActivityIdFormat.W3C || !ActivityFields.AreReachable)
+            return;
+        ActivityFields.ForgetParent(_activity);
+        ActivityFields.SetIdFormat(_activity, ActivityIdFormat.W3C);
+        ActivityFields.TraceId(_activity) = ActivityTraceId.CreateRandom().ToHexString();
+        ActivityFields.SpanId(_activity) = ActivitySpanId.CreateRandom().ToHexString();
+        ActivityFields.CachedId(_activity) = null;
+    }
+
     private TapperId StartUnderGivenParent(Tracer tracer, AmbientFrame? top, ulong ownId)
     {
-        // Only the parent's id still has the flag that came with it.
-        if (!ActivityContext.TryParse(_activity.ParentId, _activity.TraceStateString, out ActivityContext given))
-            given = new ActivityContext(_activity.TraceId, _activity.ParentSpanId, _activity.ActivityTraceFlags, _activity.TraceStateString);
-        TraceContext parent = ActivityIds.Convert(given) with { Baggage = MessageBaggage.TakeFor(_activity) };
+        TraceContext parent = ActivityIds.Convert(ActivityPlacement.GivenParentOf(_activity)) with { Baggage = MessageBaggage.TakeFor(_activity) };
 
         bool isLocal = top?.Id.TraceId == parent.TraceId && !_activity.HasRemoteParent && top.Id.Trace is not (RecordedTrace { IsLive: false } or DroppedTrace);
         if (isLocal)
@@ -132,7 +146,11 @@ internal sealed class BridgedSpan
     private void Finish()
     {
         TapperId id = _frame.Id;
-        if (Interlocked.Exchange(ref _hasEnded, true) || id.Trace is not RecordedTrace)
+        if (Interlocked.Exchange(ref _hasEnded, true))
+            return;
+        if (_twin is not null)
+            Twins.Stop(_twin, _activity);
+        if (id.Trace is not RecordedTrace)
             return;
         try
         {

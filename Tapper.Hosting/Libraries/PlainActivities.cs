@@ -3,19 +3,19 @@ using System.Diagnostics;
 namespace Tapping;
 
 /// <summary>
-/// Activities that are made with <c>new</c> and have no source. In a host's trace they become spans, since logs and
-/// headers will name them. They never start a trace.
+/// Activities that are made with <c>new</c> and have no source. In a host's trace, or under a parent that they are
+/// given, they become spans, since logs and headers will name them. They never start a trace.
 /// </summary>
 internal static class PlainActivities
 {
     // OpenTelemetry's gRPC instrumentation moves a started activity to this source, whose listeners alone then hear it stop.
-    private const string AdoptingSource = "OpenTelemetry.Instrumentation.GrpcNetClient";
+    public const string AdoptingSource = "OpenTelemetry.Instrumentation.GrpcNetClient";
 
     private static readonly Library s_library = new("");
 
     private static readonly Lazy<ActivityListener> s_listener = new(() =>
     {
-        var listener = new ActivityListener { ShouldListenTo = source => source.Name is "" or AdoptingSource, ActivityStarted = Start, ActivityStopped = Stop };
+        var listener = new ActivityListener { ShouldListenTo = IsPlain, ActivityStarted = Start, ActivityStopped = Stop };
         ActivitySource.AddActivityListener(listener);
         return listener;
     });
@@ -30,21 +30,36 @@ internal static class PlainActivities
         BridgedSpan.Start(grpcCall, tracer, s_library, Placement.Root, top: null, OtherTracer.IsPresent);
     }
 
+    private static bool IsPlain(ActivitySource source) => source.Name is "" or AdoptingSource && !OtherTracer.IsProbe(source);
+
     // ASP.NET Core and HttpClient make one for each request, and Tapper records those in its own way.
     private static bool IsFrameworks(Activity activity) =>
         activity.OperationName.StartsWith("Microsoft.AspNetCore.", StringComparison.Ordinal) || activity.OperationName.StartsWith("System.Net.", StringComparison.Ordinal);
 
     private static void Start(Activity activity)
     {
-        if (IsFrameworks(activity) || activity is SpanActivity || activity.Parent is null || Ambient.Top is not { } top)
+        if (IsFrameworks(activity) || activity is SpanActivity)
             return;
-        if (Tracer.Of(top.Id) is { IsHosted: true } tracer && !OpenTelemetryApi.SuppressesTracing)
-            BridgedSpan.Start(activity, tracer, s_library, Placement.Child, top, OtherTracer.IsPresent);
+        Parentage parentage = ActivityPlacement.ParentageOf(activity);
+        if (parentage == Parentage.None)
+            return;
+        AmbientFrame? top = Ambient.Top;
+        bool isGiven = parentage == Parentage.Given;
+        Tracer? tracer = top is not null ? Tracer.Of(top.Id) : isGiven ? DefaultTracer.Hosted : null;
+        if (tracer is { IsHosted: true } && !OpenTelemetryApi.SuppressesTracing)
+            BridgedSpan.Start(activity, tracer, s_library, isGiven ? Placement.UnderGivenParent : Placement.Child, top, OtherTracer.IsPresent);
     }
 
     private static void Stop(Activity activity)
     {
-        if (!IsFrameworks(activity))
+        if (activity is ActivityAlias alias)
+        {
+            alias.Record();
+            alias.Original.Stop();
+        }
+        else if (!IsFrameworks(activity))
+        {
             BridgedSpan.Stop(activity);
+        }
     }
 }

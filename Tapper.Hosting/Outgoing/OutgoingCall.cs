@@ -151,7 +151,7 @@ internal sealed class OutgoingCall
     {
         bool isShared = OtherTracer.IsPresent;
         ActivityIds.Align(activity, _id, isShared);
-        if (_id.Baggage != default)
+        if (_id.Baggage != default || isShared)
             ActivityBaggage.Write(_id.Baggage, activity);
         activity.IsAllDataRequested |= _id.Trace is RecordedTrace;
         // Before a retry, .NET takes its own headers off the request.
@@ -166,6 +166,13 @@ internal sealed class OutgoingCall
     private void WriteHeaders()
     {
         if (_getsHeaders)
-            TraceHeaders.Write(_request.Headers, _tracer.Formats, _id);
+            TraceHeaders.Write(_request.Headers, _tracer.Formats, _id, ChangedTraceState());
+    }
+
+    private string? ChangedTraceState()
+    {
+        if (Activity.Current is not { TraceStateString: { } state } activity || state == (_id.Trace?.Inherited?.Vendor?.TraceState ?? ""))
+            return null;
+        return ActivityIds.Convert(activity.TraceId) == _id.TraceId ? OwnDecision.Write(state, sampled: null) : null;
     }
 }

@@ -7,6 +7,8 @@ internal static class TraceHeaders
 {
     public const string W3CParent = "traceparent";
 
+    private const string BaggageHeader = "baggage";
+
     public static bool MayGoTo(Uri url, IList<string> hosts)
     {
         for (int i = 0; i < hosts.Count; i++)
@@ -17,19 +19,28 @@ internal static class TraceHeaders
         return false;
     }
 
-    // Headers from an earlier attempt, or copied from the incoming request, would name another span.
-    public static void Write(HttpRequestHeaders headers, HeaderFormat formats, TapperId id)
+    /// <summary>Replaces headers from an earlier attempt, or copied from the incoming request, which would name another span.</summary>
+    /// <param name="headers">The request's headers.</param>
+    /// <param name="formats">The formats to write.</param>
+    /// <param name="id">The span.</param>
+    /// <param name="traceState">The list that the application has put in place of the trace's; null if it has not.</param>
+    public static void Write(HttpRequestHeaders headers, HeaderFormat formats, TapperId id, string? traceState)
     {
         Remove(headers, formats, id);
-        formats.Inject(id.Context, headers, static (carrier, name, value) => carrier.TryAddWithoutValidation(name, value));
+        TraceContext context = traceState is null ? id.Context : id.Context with { TraceState = traceState };
+        string? own = context.Baggage == default ? null : TakeBaggage(headers);
+        formats.Inject(context, headers, static (carrier, name, value) => carrier.TryAddWithoutValidation(name, value));
+        if (own is not null)
+            headers.TryAddWithoutValidation(BaggageHeader, TakeBaggage(headers) is { } ours ? $"{ours},{own}" : own);
     }
 
     public static void Remove(HttpRequestHeaders headers, HeaderFormat formats, TapperId id)
     {
         for (int i = 0; headers.NonValidated.Count > 0 && i < formats.HeaderNames.Count; i++)
         {
-            // Baggage that the application set by hand stays, unless the trace has some.
-            if (formats.HeaderNames[i] != "baggage" || id.Baggage != default)
+            if (formats.HeaderNames[i] == BaggageHeader)
+                RemoveTracesBaggage(headers, id);
+            else
                 headers.Remove(formats.HeaderNames[i]);
         }
     }
@@ -39,5 +50,27 @@ internal static class TraceHeaders
     {
         headers.Remove(W3CParent);
         headers.Remove("tracestate");
+    }
+
+    // Members that the application put on the request by hand stay.
+    private static void RemoveTracesBaggage(HttpRequestHeaders headers, TapperId id)
+    {
+        Baggage callers = id.Trace?.Inherited?.Baggage ?? default;
+        if ((id.Baggage == default && callers == default) || TakeBaggage(headers) is not { } header)
+            return;
+        Baggage own = Baggage.Parse(header);
+        foreach ((string key, _) in id.Baggage.Concat(callers))
+            own = own.With(key, null);
+        if (own != default)
+            headers.TryAddWithoutValidation(BaggageHeader, own.ToString());
+    }
+
+    private static string? TakeBaggage(HttpRequestHeaders headers)
+    {
+        if (!headers.NonValidated.TryGetValues(BaggageHeader, out HeaderStringValues values))
+            return null;
+        string header = values.ToString();
+        headers.Remove(BaggageHeader);
+        return header;
     }
 }

@@ -13,6 +13,8 @@ public abstract class LibrarySuite : IAsyncLifetime
     /// <summary>Each library is given this as a password, a parameter or a payload.</summary>
     public const string Secret = "CANARY";
 
+    private static readonly ActivitySource s_farSideWork = new("FarSideWork");
+
     private readonly Channel<FarSide> _seen = Channel.CreateUnbounded<FarSide>();
 
     private protected WebRig Front { get; private set; }
@@ -111,6 +113,17 @@ public abstract class LibrarySuite : IAsyncLifetime
         OpenTelemetryRig.AssertWhole(await openTelemetry.TraceAsync("GET /run", 1));
     }
 
+    [ServerFact]
+    public async Task OpenTelemetry_keeps_what_the_far_side_does_although_only_Tapper_follows_the_library()
+    {
+        using var openTelemetry = new OpenTelemetryRig();
+        await StartAsync();
+        openTelemetry.Start(tracing => tracing.AddSource(s_farSideWork.Name));
+        await RunAsync();
+        (await TraceAsync()).AssertWhole();
+        OpenTelemetryRig.AssertWhole(await openTelemetry.TraceAsync(HasFarSide ? "far side" : "GET /run", 1));
+    }
+
     protected virtual void AddToFront(WebApplicationBuilder builder)
     {
     }
@@ -142,6 +155,7 @@ public abstract class LibrarySuite : IAsyncLifetime
     protected void Arrive(bool fails)
     {
         (TapperId id, Activity activity) = (Tapper.Ctx.Current, Activity.Current);
+        s_farSideWork.StartActivity("far side")?.Dispose();
         _seen.Writer.TryWrite(new FarSide(
             $"{activity?.TraceId}/{activity?.SpanId}", id.Sampled, $"{id.Baggage["by-tapper"]} {id.Baggage["by-activity"]}",
             $"{activity?.GetBaggageItem("by-tapper")} {activity?.GetBaggageItem("by-activity")}"));

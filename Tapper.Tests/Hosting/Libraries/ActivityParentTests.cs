@@ -40,6 +40,41 @@ public sealed class ActivityParentTests : IDisposable
     }
 
     [Fact]
+    public async Task An_activity_without_a_source_continues_the_parent_that_it_is_given()
+    {
+        var worker = new Worker();
+        await using var web = new WebRig(build: builder => builder.Services.AddHostedService(_ => worker), map: app => app.MapGet("/", () =>
+        {
+            string request = Activity.Current.Id;
+            return worker.RunAsync(() =>
+            {
+                using (new Activity("job").SetParentId(request).Start())
+                    Tapper.Ctx.Run("step", () => { });
+            });
+        }));
+        await web.SendAsync("/");
+        Assert.Equal(["> GET /", "GET / > job", "job > step"], (await Spans.SettledAsync(web)).Edges());
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("garbage")]
+    [InlineData("|a000b421-5d183ab6.1.")]
+    public async Task A_parent_id_that_cannot_be_read_starts_a_trace(string parentId)
+    {
+        var worker = new Worker();
+        await using var web = new WebRig(hocon: Settings, build: builder => builder.Services.AddHostedService(_ => worker));
+        string id = null;
+        await worker.RunAsync(() =>
+        {
+            using Activity job = _source.StartActivity("job", ActivityKind.Consumer, parentId);
+            id = job.Id;
+        });
+        FinishedSpan span = (await web.Reporter.NextAsync()).Root;
+        Assert.Equal($"00-{span.TraceId}-{span.SpanId}-01", id);
+    }
+
+    [Fact]
     public async Task An_explicit_parent_outranks_the_current_span()
     {
         await using var web = new WebRig(hocon: Settings, map: app => app.MapGet("/", () =>

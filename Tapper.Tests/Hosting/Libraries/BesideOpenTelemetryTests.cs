@@ -72,6 +72,61 @@ public sealed class BesideOpenTelemetryTests
         Assert.Equal(["> GET", "GET > GET /back"], (await Spans.SettledAsync(front, back)).Edges());
     }
 
+    [Theory]
+    [InlineData("by Tapper", "b=2")]
+    [InlineData("by the activity", "b=2")]
+    [InlineData("cleared", "")]
+    [InlineData("overridden", "b=2,a=new")]
+    [InlineData("in a scope that has ended", "a=1,b=2")]
+    [InlineData("in a parallel task", "a=1,b=2")]
+    public async Task A_change_of_baggage_is_what_the_next_service_gets(string change, string expected)
+    {
+        using OpenTelemetryRig openTelemetry = new OpenTelemetryRig().Start();
+        await using var server = new Receiver<string>(_ => []);
+        await using var web = new WebRig(app => app.MapGet("/", async (HttpClient http) =>
+        {
+            if (change == "by Tapper")
+                Tapper.Ctx.SetBaggage("a", null);
+            else if (change == "by the activity")
+                Activity.Current.SetBaggage("a", null);
+            else if (change == "cleared")
+                OpenTelemetry.Baggage.ClearBaggage();
+            else if (change == "overridden")
+                Activity.Current.AddBaggage("a", "new");
+            else if (change == "in a scope that has ended")
+                Tapper.Ctx.Run("scope", () => Tapper.Ctx.SetBaggage("c", "3"));
+            else
+                await Task.Run(() => Tapper.Ctx.SetBaggage("c", "3"));
+            await http.GetAsync(server.Url);
+        }));
+        await web.SendAsync("/", "baggage: a=1,b=2");
+        Assert.Equal(expected, server.Requests.Single().Headers.GetValueOrDefault("baggage") ?? "");
+    }
+
+    [Fact]
+    public async Task An_id_that_is_made_current_takes_its_calls_along_in_both()
+    {
+        using OpenTelemetryRig openTelemetry = new OpenTelemetryRig().Start();
+        TapperId first = default;
+        await using var back = new WebRig(app => app.MapGet("/back", () => ""));
+        await using var front = new WebRig(app =>
+        {
+            app.MapGet("/first", () => (first = Tapper.Ctx.Current).Sampled);
+            app.MapGet("/second", async (HttpClient http) =>
+            {
+                using (Tapper.Ctx.Use(first))
+                    await http.GetAsync($"{back.Url}back");
+                using (Tapper.Ctx.Use(TapperId.Ignore))
+                    await http.GetAsync($"{back.Url}back");
+            });
+        });
+        await front.SendAsync("/first");
+        await front.SendAsync("/second");
+        Assert.Equal(["> GET /first", "> GET /second", "GET /first > GET", "GET > GET /back"], (await Spans.SettledAsync(front, back)).Edges());
+        Assert.Equal(["> GET /first", "GET /first > GET", "GET > GET /back"], OpenTelemetryRig.Edges(await openTelemetry.TraceAsync("GET /first", 3)));
+        Assert.Equal(["> GET /second", "GET /second > GET", "GET > GET /back"], OpenTelemetryRig.Edges(await openTelemetry.TraceAsync("GET /second", 3)));
+    }
+
     private sealed class Caller : TracedReceiveActor
     {
         public Caller() => ReceiveAsync<Uri>(async url =>

@@ -127,6 +127,40 @@ public sealed class CurrentActivityTests
     }
 
     [Fact]
+    public async Task Setting_baggage_leaves_the_current_activity_as_it_was()
+    {
+        await using var web = new WebRig(app => app.MapGet("/", () =>
+        {
+            Activity step = new Activity("step").Start().SetTag("before", 1);
+            step.SetCustomProperty("own", "property");
+            Tapper.Ctx.SetBaggage("first", "1");
+            step.SetBaggage("second", "2");
+            Activity now = Activity.Current.SetTag("after", 2).SetStatus(ActivityStatusCode.Error, "no");
+            Assert.Equal((step.Id, step.ParentSpanId, "step", 1, "property"), (now.Id, now.ParentSpanId, now.OperationName, now.GetTagItem("before"), now.GetCustomProperty("own")));
+            Assert.Equal("first=1,second=2", Tapper.Ctx.Current.Baggage.ToString());
+            now.Stop();
+            return step.IsStopped && Activity.Current == step.Parent;
+        }));
+        Assert.Equal("true", await web.Client.GetStringAsync("/"));
+        FinishedSpan span = (await web.StopAsync()).Named("step");
+        Assert.Equal("1 2 no", $"{span.Value("before")} {span.Value("after")} {span.Value("error")}");
+    }
+
+    [Fact]
+    public async Task The_applications_own_trace_state_and_baggage_header_are_sent()
+    {
+        await using var server = new Receiver<string>(_ => []);
+        await using var web = new WebRig(app => app.MapGet("/", async (HttpClient http) =>
+        {
+            Activity.Current.TraceStateString = "me=1";
+            using var request = new HttpRequestMessage(HttpMethod.Get, server.Url) { Headers = { { "baggage", "own=1,caller=old" } } };
+            await http.SendAsync(request);
+        }));
+        await web.SendAsync("/", "baggage: caller=1");
+        Assert.Equal("me=1 caller=1,own=1", $"{server.Requests.Single().Headers["tracestate"]} {server.Requests.Single().Headers["baggage"]}");
+    }
+
+    [Fact]
     public async Task An_edge_that_trusts_no_ids_starts_afresh_with_a_link()
     {
         await using var web = new WebRig(

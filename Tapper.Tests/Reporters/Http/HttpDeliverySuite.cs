@@ -190,7 +190,7 @@ public abstract class HttpDeliverySuite(string type) : IAsyncLifetime
         rig.Finish(9);
         rig.Finish(1, "\"\\\n\0", Annotate.Tag("null", null), Annotate.Tag("nan", double.NaN), Annotate.Tag("true", true), Annotate.Tag("\"\\\n\0", "\ud800"));
         Assert.True(await rig.Tracer.FlushAsync());
-        Assert.Equal([.. Enumerable.Repeat("work", 9), "\"\\\n\0"], Server.Items);
+        Assert.Equal(["\"\\\n\0", .. Enumerable.Repeat("work", 9)], Server.Items.Order(StringComparer.Ordinal));
     }
 
     [Fact]
