@@ -60,9 +60,6 @@ internal static class ActivityFields
         ParentSpanId(alias) = original.ParentSpanId == default ? null : original.ParentSpanId.ToHexString();
     }
 
-    [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "set_IdFormat")]
-    public static extern void SetIdFormat(Activity activity, ActivityIdFormat format);
-
     private static FieldInfo? Find(string name) => typeof(Activity).GetField(name, BindingFlags.Instance | BindingFlags.NonPublic);
 
     [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "_parentId")]
@@ -79,7 +76,6 @@ internal static class ActivityFields
         try
         {
             Activity probe = new("probe");
-            SetIdFormat(probe, ActivityIdFormat.W3C);
             ForgetParent(probe);
             TraceId(probe) = "t";
             SpanId(probe) = "s";

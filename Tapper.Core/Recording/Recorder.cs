@@ -52,6 +52,8 @@ internal sealed class Recorder
     /// <summary>The tracer that this belongs to, for integrations that have only an id.</summary>
     public object? Owner { get; init; }
 
+    public string Service => _endpoint.Service;
+
     /// <summary>Whether a trace that is made current gets an <c>Activity</c>, as in a host.</summary>
     public bool ShowsActivity { get; set; }
 

@@ -28,6 +28,8 @@ internal sealed class ActivityBridge : IDisposable
         };
         lock (s_lock)
             s_running = [.. s_running, this];
+        // A parent id that is not W3C's would make .NET use its old format, whose ids no span can have. For an empty one, it would throw.
+        Activity.ForceDefaultIdFormat = true;
         ActivitySource.AddActivityListener(_listener);
     }
 
@@ -40,13 +42,7 @@ internal sealed class ActivityBridge : IDisposable
 
     private static bool IsSharedWithOtherTracer(ActivitySource source) => OtherTracer.IsPresent || Twins.OtherTracerFollows(source.Name);
 
-    private static ActivityContext ParseOrNone(string parentId)
-    {
-        // .NET throws when it makes an id of its old format from an empty parent id, which a missing header often becomes.
-        if (parentId.Length == 0)
-            Activity.ForceDefaultIdFormat = true;
-        return ActivityContext.TryParse(parentId, null, out ActivityContext parent) ? parent : default;
-    }
+    private static ActivityContext ParseOrNone(string parentId) => ActivityContext.TryParse(parentId, null, out ActivityContext parent) ? parent : default;
 
     private Library? LibraryOf(ActivitySource source) => _libraries.GetOrAdd(source.Name, KnownLibraries.For, _tracer.Options);
 

@@ -69,7 +69,6 @@ internal sealed class BridgedSpan
 
     private void Start(Tracer tracer, Placement placement, AmbientFrame? top, bool isShared)
     {
-        DropUnreadableParent();
         TraceId traceId = ActivityIds.Convert(_activity.TraceId);
         SpanId spanId = ActivityIds.Convert(_activity.SpanId);
         ulong ownId = spanId.IsEmpty ? RandomIds.Current.NextSpanId() : spanId.Value;
@@ -96,18 +95,6 @@ internal sealed class BridgedSpan
             GrpcFacts.RecordMethod(id, Name);
         if (_library.HidesFailuresIn is not null && id.Trace is RecordedTrace)
             EscapedExceptions.Watch(_activity);
-    }
-
-    // A parent id that is not W3C's makes .NET fall back to its old format, whose ids no span can have.
-    private void DropUnreadableParent()
-    {
-        if (_activity.IdFormat == ActivityIdFormat.W3C || _activity.Parent is not null || Activity.DefaultIdFormat != ActivityIdFormat.W3C || !ActivityFields.AreReachable)
-            return;
-        ActivityFields.ForgetParent(_activity);
-        ActivityFields.SetIdFormat(_activity, ActivityIdFormat.W3C);
-        ActivityFields.TraceId(_activity) = ActivityTraceId.CreateRandom().ToHexString();
-        ActivityFields.SpanId(_activity) = ActivitySpanId.CreateRandom().ToHexString();
-        ActivityFields.CachedId(_activity) = null;
     }
 
     private TapperId StartUnderGivenParent(Tracer tracer, AmbientFrame? top, ulong ownId)

@@ -17,6 +17,7 @@ internal static class KnownLibraries
         new("RabbitMQ.Client.Subscriber") { HidesFailuresIn = "RabbitMQ.Client", Housekeeping = ["fetch (empty)*"] },
         new("MassTransit"),
         new("NServiceBus.Core"),
+        new("Akka.Streams"),
         new("Azure.*"),
         new("Yarp.ReverseProxy") { RunsInsideRequests = true, Housekeeping = ["proxy.cluster_health_checks"] },
         new("Microsoft.AspNetCore.SignalR.Server") { ServesConnections = true },

@@ -16,14 +16,14 @@ internal static class ActorSuite
         using ActorSystem traced = ActorSystem.Create("traced", ConfigurationFactory.ParseString(Quiet).WithFallback(ActorTracing.Config)), plain = ActorSystem.Create("plain", Quiet);
         using var ours = new TapperContender(new ZipkinOptions(), marker: "actor.path");
         using var theirs = new OpenTelemetryContender(Exporters.Zipkin, marker: "actor.path");
-        Pair tapper = new(traced, Props.Create<TracedReceiver>(), target => SendWithTapper(ours.Tracer, target));
+        Pair tapper = new(traced, Props.Create<Receiver>(), target => SendWithTapper(ours.Tracer, target));
         Pair byHand = new(plain, Props.Create<HandTracedReceiver>(theirs.Source), target => SendWithOpenTelemetry(theirs.Source, target));
         Cost[] sampled = Cost.Compare(15, () => tapper.Sampled(ours), () => byHand.Sampled(theirs));
         Table.Rows("A sampled actor message", sampled[0], sampled[1]);
 
-        Pair idle = new(traced, Props.Create<TracedReceiver>(), SendPlain), bare = new(plain, Props.Create<PlainReceiver>(), SendPlain);
+        Pair idle = new(traced, Props.Create<Receiver>(), SendPlain), bare = new(plain, Props.Create<Receiver>(), SendPlain);
         List<double>[] rates = Rounds.TakeTurns(21, idle.MillionsPerSecond, bare.MillionsPerSecond);
-        Table.Row("Untraced messages, beside a plain ReceiveActor", rates[0].Median(rate => rate), rates[1].Median(rate => rate), "M/s");
+        Table.Row("Untraced messages, beside a system without the config", rates[0].Median(rate => rate), rates[1].Median(rate => rate), "M/s");
     }
 
     private static void SendPlain(IActorRef target)
@@ -121,14 +121,9 @@ internal static class ActorSuite
         public static Queue<Action> Open { get; } = new();
     }
 
-    private sealed class PlainReceiver : ReceiveActor
+    private sealed class Receiver : ReceiveActor
     {
-        public PlainReceiver() => Receive<Work>(_ => { });
-    }
-
-    private sealed class TracedReceiver : TracedReceiveActor
-    {
-        public TracedReceiver() => Receive<Work>(_ => { });
+        public Receiver() => Receive<Work>(_ => { });
     }
 
     private sealed class HandTracedReceiver : ReceiveActor

@@ -1,15 +1,27 @@
 using Akka.Actor;
+using Akka.Persistence;
 
 namespace Tapping;
 
 internal sealed record Charge(decimal Total);
 
-internal sealed class Cashier : TracedReceiveActor
+internal sealed record Charged(decimal Total);
+
+/// <summary>A plain persistent actor. Its journal is Akka's default one, in memory.</summary>
+internal sealed class Cashier : ReceivePersistentActor
 {
-    public Cashier(ILogger logger) => ReceiveAsync<Charge>(async charge =>
+    private decimal _takings;
+
+    public Cashier(ILogger logger)
     {
-        await Task.Delay(15);
-        logger.LogEvent("order_paid", new { total = charge.Total }, "Order paid");
-        Sender.Tell(true);
-    });
+        Recover<Charged>(charged => _takings += charged.Total);
+        Command<Charge>(charge => Persist(new Charged(charge.Total), charged =>
+        {
+            _takings += charged.Total;
+            logger.LogEvent("order_paid", new { total = charged.Total, takings = _takings }, "Order paid");
+            Sender.Tell(true);
+        }));
+    }
+
+    public override string PersistenceId => "cashier";
 }

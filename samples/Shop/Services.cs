@@ -42,7 +42,7 @@ internal sealed class Services(string[] args, IReporter reporter)
         {
             await Task.WhenAll(http.GetStringAsync($"{stockUrl}/stock/{item}"), s_plainClient.GetStringAsync($"{stockUrl}/stock/cups"));
             await new Health.HealthClient(courier).CheckAsync(new HealthCheckRequest());
-            await cashier.AskTraced<bool>(new Charge(9.5m));
+            await cashier.Ask<bool>(new Charge(9.5m));
             if (item == "tea")
                 Tapper.StartSpan(Tapper.Ctx.Current, "audit"); // Never finished.
             _ = Tapper.Ctx.RunAsync("send receipt", () => Task.Delay(40)).ContinueWith(_ => ReceiptsSent.Release());

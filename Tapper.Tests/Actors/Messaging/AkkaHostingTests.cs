@@ -20,7 +20,7 @@ public class AkkaHostingTests
                 .AddHocon("akka.stdout-loglevel = OFF", HoconAddMode.Append)
                 .ConfigureLoggers(loggers => loggers.ClearLoggers().AddLoggerFactory()));
         });
-        IActorRef worker = web.App.Services.GetRequiredService<ActorSystem>().ActorOf(Props.Create<Worker>(web.Tracer));
+        IActorRef worker = web.App.Services.GetRequiredService<ActorSystem>().ActorOf(Props.Create<Worker>());
         await worker.Ask<Seen>(new Job("started"), Wait.Patience);
         Seen seen;
         using (Tapper.Ctx.Use(web.Tracer.Start("root")))

@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Akka.Actor.Dsl;
 using Akka.Event;
 using Akka.Routing;
 
@@ -7,8 +8,6 @@ namespace Tapping;
 /// <summary>The suite over a plain Tell, and what needs showing only once.</summary>
 public sealed class PlainTellTests : SendingSuite
 {
-    private protected override string Settings => "own-mailbox.mailbox-type = \"Akka.Dispatch.UnboundedDequeBasedMailbox\"";
-
     [Fact]
     public async Task A_finish_reports_its_trace_at_once_and_cuts_no_actor_short()
     {
@@ -51,7 +50,7 @@ public sealed class PlainTellTests : SendingSuite
     public void A_remote_envelope_hides_nothing_harmful_from_Akka()
     {
         var serializer = new TracedMessageSerializer((ExtendedActorSystem)Sys);
-        Assert.IsType<Harmful>(serializer.FromBinary(serializer.ToBinary(TracedMessage.Of(new Harmful(), Rig.Tracer.Start("root"))), "1"));
+        Assert.IsType<Harmful>(serializer.FromBinary(serializer.ToBinary(TracedMessage.Of(new Harmful(), new TracedSender(null, Rig.Tracer.Start("root")))), "1"));
     }
 
     [Fact]
@@ -103,11 +102,88 @@ public sealed class PlainTellTests : SendingSuite
     }
 
     [Fact]
-    public async Task With_a_mailbox_of_ones_own_only_TellTraced_carries_the_trace()
+    public async Task An_actor_that_is_still_starting_gets_its_messages_in_their_traces()
     {
-        IActorRef worker = Sys.ActorOf(WorkerProps.WithMailbox("own-mailbox"));
-        using TraceScope scope = Tapper.Ctx.Use(Rig.Tracer.Start("root"));
-        Assert.Equal((null, $"{scope.Id.TraceId}"), ((await worker.Ask<Seen>(new Job("plain"), Wait.Patience)).TraceId, (await worker.AskTraced<Seen>(new Job("plain"), Wait.Patience)).TraceId));
+        for (int i = 0; i < 50; i++)
+        {
+            List<FinishedSpan> spans = await TraceAsync(() => Sys.ActorOf(WorkerProps).Ask<Seen>(new Job("plain"), Wait.Patience));
+            Assert.Equal(["> root", "root > Worker Job"], spans.Edges());
+        }
+    }
+
+    [Fact]
+    public async Task Routers_of_every_kind_carry_the_trace_and_add_no_span()
+    {
+        RouterConfig[] routers =
+        [
+            new RandomPool(1), new BroadcastPool(1), new SmallestMailboxPool(1), new ConsistentHashingPool(1), new RoundRobinGroup("/user/worker"),
+            new ScatterGatherFirstCompletedPool(1, Wait.Patience), new TailChoppingPool(1, Wait.Patience, Wait.Patience),
+        ];
+        foreach (RouterConfig config in routers)
+        {
+            IActorRef router = Sys.ActorOf(config is Group ? Props.Empty.WithRouter(config) : WorkerProps.WithRouter(config));
+            await router.Ask<Routees>(GetRoutees.Instance, Wait.Patience);
+            Assert.Equal(["> root", "root > Worker Job"], (await TraceAsync(() => router.Ask<Seen>(new Job("plain"), Wait.Patience))).Edges());
+        }
+    }
+
+    [Fact]
+    public async Task A_single_timer_runs_in_a_span_named_for_its_message()
+    {
+        List<FinishedSpan> spans = await TraceAsync(() => Sys.ActorOf(Props.Create<Timed>()).Ask<Seen>("start", Wait.Patience));
+        Assert.Equal(["> root", "Timed String > Timed Job", "root > Timed String"], spans.Edges());
+    }
+
+    [Fact]
+    public async Task A_chain_of_messages_that_never_ends_leaves_its_trace_after_a_ttl()
+    {
+        IActorRef timed = Sys.ActorOf(Props.Create<Timed>());
+        await TraceAsync(() => timed.Ask<Seen>("start", Wait.Patience));
+        TapperId root = Rig.Tracer.Start("root");
+        using (Tapper.Ctx.Use(root))
+            timed.Tell("loop", Replies);
+        Tapper.Finish(root);
+        for (int i = 0; (await NextAsync()).TraceId is not null; i++)
+        {
+            Assert.InRange(i, 0, 50);
+            Rig.Pass(10_000);
+        }
+    }
+
+    [Fact]
+    public async Task An_async_handler_whose_actor_stops_ends_its_span_with_an_error()
+    {
+        var started = new TaskCompletionSource();
+        IActorRef actor = Sys.ActorOf(dsl => dsl.ReceiveAsync<string>((_, _) =>
+        {
+            started.SetResult();
+            return new TaskCompletionSource().Task;
+        }));
+        List<FinishedSpan> spans = await TraceAsync(async () =>
+        {
+            actor.Tell("never ends");
+            await started.Task.WaitAsync(Wait.Patience);
+            Sys.Stop(actor);
+        });
+        Assert.Contains("stopped", (string)spans.Named("Act String").Value("error"));
+    }
+
+    [Fact]
+    public async Task Without_the_config_a_TracedReceiveActor_warns_once_and_TellTraced_still_works()
+    {
+        IActorRef worker = NewSystem(tracing: Akka.Configuration.Config.Empty).ActorOf(Props.Create<Derived.Worker>(Rig.Tracer));
+        Assert.Equal(["> root"], (await TraceAsync(() => worker.Ask<Seen>(new Job("plain"), Wait.Patience))).Edges());
+        List<FinishedSpan> spans = await TraceAsync(() => worker.AskTraced<Seen>(new Job("async"), Wait.Patience));
+        Assert.Equal(["> root", "Worker Job > inner", "root > Worker Job"], spans.Edges());
+        await Wait.Until(() => !Rig.Log.Lines.IsEmpty);
+        Assert.Contains("WithFallback(ActorTracing.Config)", Assert.Single(Rig.Log.Lines));
+    }
+
+    [Fact]
+    public void A_wrong_setting_is_named()
+    {
+        Exception fault = Assert.ThrowsAny<Exception>(() => NewSystem("akka.tapper.write-envelopes = sometimes"));
+        Assert.Contains("akka.tapper.write-envelopes: \"sometimes\"", fault.GetBaseException().Message);
     }
 
     [Fact]
@@ -118,13 +194,11 @@ public sealed class PlainTellTests : SendingSuite
         Assert.Null((await NextAsync()).TraceId);
     }
 
-    private protected override void Send(object message) => Target.Tell(message, Replies);
-
     private sealed record Harmful : IPossiblyHarmful;
 
     private sealed record Quiet : IDeadLetterSuppression;
 
-    private sealed class Forwarder : TracedReceiveActor
+    private sealed class Forwarder : ReceiveActor
     {
         public Forwarder(IActorRef next) => ReceiveAny(next.Forward);
     }
@@ -132,5 +206,26 @@ public sealed class PlainTellTests : SendingSuite
     private sealed class Watcher : ReceiveActor
     {
         public Watcher(TaskCompletionSource<SuppressedDeadLetter> seen) => Receive<SuppressedDeadLetter>(letter => WrappedMessage.Unwrap(letter.Message) is Quiet && seen.TrySetResult(letter));
+    }
+
+    private sealed class Timed : ReceiveActor, IWithTimers
+    {
+        public Timed()
+        {
+            IActorRef asker = null;
+            Receive<string>(kind =>
+            {
+                asker = Sender;
+                Timers.StartSingleTimer("timer", new Job(kind), TimeSpan.FromMilliseconds(1));
+            });
+            Receive<Job>(job =>
+            {
+                asker.Tell(Seen.Now(job.Kind));
+                if (job.Kind == "loop")
+                    Timers.StartSingleTimer("timer", job, TimeSpan.FromMilliseconds(1));
+            });
+        }
+
+        public ITimerScheduler Timers { get; set; }
     }
 }

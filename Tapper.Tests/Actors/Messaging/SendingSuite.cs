@@ -1,39 +1,19 @@
-using System.Threading.Channels;
 using Akka.Actor;
-using Akka.Configuration;
 
 namespace Tapping;
 
 /// <summary>What must hold however a message reaches a traced actor.</summary>
-public abstract class SendingSuite : IAsyncLifetime
+public abstract class SendingSuite : ActorRig
 {
-    private readonly Channel<object> _replies = Channel.CreateUnbounded<object>();
-    private readonly List<ActorSystem> _systems = [];
-
-    private protected Rig Rig { get; } = new("actors.ignore-messages = [\"*.Heartbeat\"]");
-
     private protected IActorRef Target { get; private set; }
 
-    private protected IActorRef Replies { get; private set; }
+    private protected virtual Props WorkerProps => Props.Create<Worker>();
 
-    private protected Props WorkerProps => Props.Create<Worker>(Rig.Tracer);
-
-    private protected ActorSystem Sys => _systems[0];
-
-    private protected virtual string Settings => "";
-
-    public async Task InitializeAsync()
+    public override async Task InitializeAsync()
     {
-        NewSystem();
-        Replies = Sys.ActorOf(Props.Create<Collector>(_replies.Writer));
+        await base.InitializeAsync();
         Target = await StartTargetAsync();
         await Target.Ask<Seen>(new Job("started"), Wait.Patience);
-    }
-
-    public async Task DisposeAsync()
-    {
-        await Task.WhenAll(_systems.Select(system => system.Terminate()));
-        Rig.Dispose();
     }
 
     [Theory]
@@ -55,15 +35,29 @@ public abstract class SendingSuite : IAsyncLifetime
     }
 
     [Fact]
-    public async Task Interleaved_senders_each_keep_their_own_trace_and_an_untraced_one_has_none()
+    public async Task Concurrent_callers_each_keep_their_own_trace_and_an_untraced_one_has_none()
     {
-        TapperId[] senders = [Rig.Tracer.Start("a"), Rig.Tracer.Start("b", sample: false), TapperId.Ignore];
-        await Task.WhenAll(senders.Select(id => Task.Run(() => Enumerable.Range(0, 50).ToList().ForEach(_ => Send(id, new Job(id.IsIgnored ? "" : $"{id.TraceId}"))))));
-        for (int i = 0; i < 150; i++)
+        await Task.WhenAll(Enumerable.Range(0, 8).Select(caller => Task.Run(() =>
+        {
+            for (int i = 0; i < 125; i++)
+            {
+                TapperId id = caller == 0 ? TapperId.Ignore : Rig.Tracer.Start("request", sample: caller > 1);
+                Send(id, new Job(id.IsIgnored ? "" : $"{id.TraceId}"));
+            }
+        })));
+        for (int i = 0; i < 1000; i++)
         {
             Seen seen = await NextAsync();
             Assert.Equal((seen.Kind, seen.Kind), (seen.TraceId ?? "", seen.ActivityTraceId ?? ""));
         }
+    }
+
+    [Fact]
+    public async Task A_scope_that_a_handler_leaves_open_reaches_no_later_message()
+    {
+        Send(Rig.Tracer.Start("root"), new Job("leak"));
+        Send(TapperId.Ignore, new Job("plain"));
+        Assert.Equal(new Seen("plain", null, null, null, null), await NextAsync());
     }
 
     [Theory]
@@ -86,45 +80,28 @@ public abstract class SendingSuite : IAsyncLifetime
         (TapperId a, TapperId b, Job same) = (Rig.Tracer.Start("a"), Rig.Tracer.Start("b"), new Job("same"));
         foreach ((TapperId id, Job job) in new[] { (a, new Job("close")), (a, same), (b, same), (a, new Job("discard")), (TapperId.Ignore, same), (b, same), (a, new Job("open")) })
             Send(id, job);
-        Assert.Equal([$"{b.TraceId}", null, $"{b.TraceId}", $"{a.TraceId}"], new[] { await NextAsync(), await NextAsync(), await NextAsync(), await NextAsync() }.OrderBy(seen => seen.Kind).Select(seen => seen.TraceId));
+        Seen[] handled = [await NextAsync(), await NextAsync(), await NextAsync(), await NextAsync()];
+        Assert.Equal([$"{a.TraceId}", $"{b.TraceId}", null, $"{b.TraceId}"], handled.OrderBy(seen => seen.Kind).Select(seen => seen.TraceId));
     }
 
-    [Fact]
-    public async Task PipeTo_stays_in_the_trace_and_a_timer_does_not()
+    [Theory]
+    [InlineData("pipe", true)]
+    [InlineData("once", true)]
+    [InlineData("repeat", false)]
+    public async Task What_happens_once_stays_in_the_trace_and_what_repeats_does_not(string kind, bool stays)
     {
         TapperId root = Rig.Tracer.Start("root");
-        Send(root, new Job("timer"));
-        Assert.Equal(new Seen("tick", null, null, null, null), await NextAsync());
-        Send(root, new Job("pipe"));
-        Assert.Equal($"{root.TraceId}", (await NextAsync()).TraceId);
+        Send(root, new Job(kind));
+        Assert.Equal(stays ? $"{root.TraceId}" : null, (await NextAsync()).TraceId);
     }
 
     private protected virtual Task<IActorRef> StartTargetAsync() => Task.FromResult(Sys.ActorOf(WorkerProps, "worker"));
 
-    private protected abstract void Send(object message);
+    private protected virtual void Send(object message) => Target.Tell(message, Replies);
 
     private protected void Send(TapperId id, object message)
     {
         using (Tapper.Ctx.Use(id))
             Send(message);
-    }
-
-    private protected ActorSystem NewSystem()
-    {
-        _systems.Add(ActorSystem.Create("test", ConfigurationFactory.ParseString($"akka {{ loglevel = OFF, stdout-loglevel = OFF }}\n{Settings}").WithFallback(ActorTracing.Config)));
-        return _systems[^1];
-    }
-
-    private protected async Task<Seen> NextAsync() => (Seen)await _replies.Reader.ReadAsync().AsTask().WaitAsync(Wait.Patience);
-
-    private protected async Task<List<FinishedSpan>> AllSpansAsync()
-    {
-        await Wait.Until(() => Rig.Stats.Held == 0);
-        return await Rig.SpansAsync();
-    }
-
-    private sealed class Collector(ChannelWriter<object> replies) : UntypedActor
-    {
-        protected override void OnReceive(object message) => replies.TryWrite(message);
     }
 }

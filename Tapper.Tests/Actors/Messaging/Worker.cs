@@ -21,58 +21,88 @@ public sealed record Seen(string Kind, string TraceId, string SpanId, string Act
         : new(kind, null, null, Activity.Current?.TraceId.ToString(), null);
 }
 
-public sealed class Worker : TracedReceiveActor, IWithUnboundedStash
+/// <summary>What every kind of worker does, so that one suite can try them all.</summary>
+public sealed class Work(IActorContext context, Func<IStash> stash, Action<Func<Task>> runTask)
 {
     private int _handled;
+    private bool _isClosed;
 
-    public Worker(Tracer tracer)
+    public void ReportRestart(Exception reason, object message) =>
+        context.Sender.Tell(new Seen($"restart on {reason.GetBaseException().Message} in {message.GetType().Name}", null, null, null, null));
+
+    public bool Handle(object message)
     {
-        Tracer = tracer;
-        Become(Open);
+        if (!_isClosed)
+            HandleOpen(message);
+        else if (message is Job { Kind: "open" })
+            Open();
+        else
+            stash().Stash();
+        return true;
     }
-
-    public IStash Stash { get; set; }
-
-    protected override Tracer Tracer { get; }
-
-    protected override void PreRestart(Exception reason, object message) => Sender.Tell(new Seen($"restart on {reason.Message} in {message.GetType().Name}", null, null, null, null));
 
     private void Open()
     {
-        ReceiveAsync<Job>(job => job.Kind.StartsWith("async", StringComparison.Ordinal), async job =>
-        {
-            await Task.Yield();
-            await Tapper.Ctx.RunAsync("inner", () => Task.Delay(1));
-            Sender.Tell(job.Kind == "async" ? Seen.Now(job.Kind) : throw new InvalidOperationException("boom"));
-        });
-        Receive<Job>(job => job.Kind == "throw", void (_) => throw new InvalidOperationException("boom"));
-        Receive<Job>(job => job.Kind == "pipe", _ => Task.Run(() => new Job("piped")).PipeTo(Self, Sender));
-        Receive<Job>(job => job.Kind == "timer", _ => Context.System.Scheduler.ScheduleTellOnce(1, Self, new Job("tick"), Sender));
-        Receive<Job>(job => job.Kind == "same", _ => Sender.Tell(Seen.Now($"{_handled++}")));
-        Receive<Job>(job => job.Kind == "close", _ => Become(Closed));
-        Receive<Job>(job =>
-        {
-            if (job.Kind == "log")
-                Context.GetLogger().Warning("from the actor");
-            Sender.Tell(Seen.Now(job.Kind));
-        });
-        Receive<Heartbeat>(_ => Sender.Tell(Seen.Now("heartbeat")));
-        Receive<ManualResetEventSlim>(gate =>
-        {
-            using TraceScope inner = Tapper.Ctx.Span("waiting");
-            Sender.Tell(Seen.Now("held"));
-            gate.Wait(Wait.Patience);
-        });
+        _isClosed = false;
+        stash().UnstashAll(envelope => envelope is { Message: not Job { Kind: "discard" }, Sender: not TracedSender });
     }
 
-    private void Closed()
+    private void HandleOpen(object message)
     {
-        Receive<Job>(job => job.Kind == "open", _ =>
+        IActorRef sender = context.Sender;
+        Assert.IsNotType<TracedSender>(sender);
+        switch (message)
         {
-            Become(Open);
-            Stash.Unstash();
-            Stash.UnstashAll(envelope => envelope.Message is not Job { Kind: "discard" });
-        });
-        ReceiveAny(_ => Stash.Stash());
+            case Job { Kind: "async" or "async throw" } job:
+                runTask(() => HandleAsync(job, sender));
+                break;
+            case Job { Kind: "throw" }:
+                throw new InvalidOperationException("boom");
+            case Job { Kind: "pipe" }:
+                Task.Run(() => new Job("piped")).PipeTo(context.Self, sender);
+                break;
+            case Job { Kind: "once" }:
+                context.System.Scheduler.ScheduleTellOnce(1, context.Self, new Job("tick"), sender);
+                break;
+            case Job { Kind: "repeat" }:
+                context.System.Scheduler.ScheduleTellRepeatedly(1, 3_600_000, context.Self, new Job("tick"), sender);
+                break;
+            case Job { Kind: "same" }:
+                sender.Tell(Seen.Now($"{_handled++}"));
+                break;
+            case Job { Kind: "close" }:
+                _isClosed = true;
+                break;
+            case Job { Kind: "leak" }:
+                Tapper.Ctx.Use(Tapper.Ctx.Current.Trace is null ? TapperId.Ignore : Tapper.StartSpan(Tapper.Ctx.Current, "left open"));
+                break;
+            case Job { Kind: "log" } job:
+                context.GetLogger().Warning("from the actor");
+                sender.Tell(Seen.Now(job.Kind));
+                break;
+            case Job job:
+                sender.Tell(Seen.Now(job.Kind));
+                break;
+            case Heartbeat:
+                sender.Tell(Seen.Now("heartbeat"));
+                break;
+            case ManualResetEventSlim gate:
+                Hold(gate, sender);
+                break;
+        }
+    }
+
+    private static async Task HandleAsync(Job job, IActorRef sender)
+    {
+        await Task.Yield();
+        await Tapper.Ctx.RunAsync("inner", () => Task.Delay(1));
+        sender.Tell(job.Kind == "async" ? Seen.Now(job.Kind) : throw new InvalidOperationException("boom"));
+    }
+
+    private static void Hold(ManualResetEventSlim gate, IActorRef sender)
+    {
+        using TraceScope inner = Tapper.Ctx.Span("waiting");
+        sender.Tell(Seen.Now("held"));
+        gate.Wait(Wait.Patience);
     }
 }

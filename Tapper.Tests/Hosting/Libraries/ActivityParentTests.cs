@@ -71,7 +71,7 @@ public sealed class ActivityParentTests : IDisposable
             id = job.Id;
         });
         FinishedSpan span = (await web.Reporter.NextAsync()).Root;
-        Assert.Equal($"00-{span.TraceId}-{span.SpanId}-01", id);
+        Assert.Matches($"^00-{span.TraceId}-{span.SpanId}-0[13]$", id);
     }
 
     [Fact]

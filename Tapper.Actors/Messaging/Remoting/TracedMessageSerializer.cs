@@ -11,9 +11,13 @@ namespace Tapping;
 internal sealed class TracedMessageSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
 {
     private const string Version = "1";
+    private const string ServiceHeader = "tapper-service";
 
     // B3 adds the debug flag, which W3C lacks.
     private static readonly ConfiguredFormats s_formats = new([HeaderFormat.W3C, HeaderFormat.B3SingleHeader], [], new TrustOptions());
+
+    [ThreadStatic]
+    private static bool t_isReadingFromNode;
 
     public override int Identifier => 0x54415050;
 
@@ -30,26 +34,34 @@ internal sealed class TracedMessageSerializer(ExtendedActorSystem system) : Seri
         writer.Write(Serialization.ManifestFor(inner, traced.Message) ?? "");
         writer.Write(payload.Length);
         writer.Write(payload);
-        s_formats.Inject(traced.Remote?.Context ?? traced.Sender.Context, writer, static (writer, name, value) =>
-        {
-            writer.Write(name);
-            writer.Write(value);
-        });
+        TracedSender origin = traced.Origin;
+        s_formats.Inject(origin.Remote?.Context ?? origin.Id.Context, writer, WriteHeader);
+        if ((origin.Remote?.Service ?? origin.Id.Trace?.Recorder.Service) is { } service)
+            WriteHeader(writer, ServiceHeader, service);
         return bytes.ToArray();
     }
 
     public override object FromBinary(byte[] bytes, string manifest)
     {
-        (int serializer, string innerManifest, byte[] payload, TraceContext context) = Read(bytes);
+        (int serializer, string innerManifest, byte[] payload, TraceContext context, string? service) = Read(bytes);
         // Akka.Remote drops a message for this exception, where any other would break the connection.
         if (manifest != Version || serializer == Identifier)
             throw new SerializationException("The traced message is not in a format that this version of Tapper reads.");
         object message = system.Serialization.Deserialize(payload, serializer, innerManifest);
+        if (!context.HasIds || !Messages.CanCarry(message))
+            return message;
+        var origin = new TracedSender(null, TapperId.Ignore, new() { Remote = new(context, service, TimeProvider.System.GetTimestamp()) });
+        if (t_isReadingFromNode)
+        {
+            // The reader delivers the message next, on this thread.
+            Origins.Passing = origin;
+            return message;
+        }
         // An envelope must not carry past Akka's untrusted mode what that would refuse.
-        return context.HasIds && TracedMessage.CanCarry(message) && message is not IPossiblyHarmful ? TracedMessage.Of(message, TapperId.Ignore, new(context, TimeProvider.System.GetTimestamp())) : message;
+        return message is IPossiblyHarmful ? message : TracedMessage.Of(message, origin);
     }
 
-    internal static (int Serializer, string Manifest, byte[] Payload, TraceContext Context) Read(byte[] bytes)
+    internal static (int Serializer, string Manifest, byte[] Payload, TraceContext Context, string? Service) Read(byte[] bytes)
     {
         try
         {
@@ -59,11 +71,29 @@ internal sealed class TracedMessageSerializer(ExtendedActorSystem system) : Seri
             var headers = new Dictionary<string, string>();
             while (reader.BaseStream.Position < bytes.Length)
                 headers[reader.ReadString()] = reader.ReadString();
-            return (serializer, manifest, payload, s_formats.Extract(headers));
+            return (serializer, manifest, payload, s_formats.Extract(headers), headers.GetValueOrDefault(ServiceHeader));
         }
         catch (Exception fault) when (fault is IOException or FormatException)
         {
             throw new SerializationException("The traced message is cut short or garbled.", fault);
+        }
+    }
+
+    private static void WriteHeader(BinaryWriter writer, string name, string value)
+    {
+        writer.Write(name);
+        writer.Write(value);
+    }
+
+    /// <summary>While it lasts, this thread gets messages without their envelopes, and passes their traces on.</summary>
+    internal readonly struct Reading : IDisposable
+    {
+        public Reading() => t_isReadingFromNode = true;
+
+        public void Dispose()
+        {
+            t_isReadingFromNode = false;
+            Origins.Passing = null;
         }
     }
 }

@@ -1,0 +1,218 @@
+using System.Diagnostics;
+using Akka.Actor;
+using Akka.Dispatch;
+using Akka.Event;
+
+namespace Tapping;
+
+/// <summary>Has one actor handle its messages in their spans. All of it runs in the actor's turn.</summary>
+/// <param name="cell">The actor's cell, which outlives its restarts.</param>
+/// <param name="system">Null in a system without the config.</param>
+internal sealed class TracedCell(ActorCell cell, TracedSystem? system)
+{
+    private MessageSpans? _spans;
+    private HandlerTasks? _tasks;
+    private JournalWrites? _journal;
+    private bool _hasRun;
+
+    // Of the message that is being handled.
+    private AmbientFrame? _frame;
+    private long _startedAt;
+    private bool _isInvoking;
+    private bool _isOpen;
+
+    public ActorBase? Actor { get; set; }
+
+    /// <summary>The trace of the message that is being handled, for when it is stashed.</summary>
+    public TracedSender? CurrentOrigin { get; private set; }
+
+    /// <summary>Whether messages in no trace must come through <see cref="Invoke"/> too.</summary>
+    public bool WatchesEveryMessage => _journal?.IsWaiting == true || (ActorMetrics.MeasuresHandling && Actor is not null);
+
+    private MessageSpans Spans => _spans ??= new MessageSpans(Actor!.GetType(), cell.Self.Path.ToStringWithoutAddress(), TracerForRemote);
+
+    public static TracedCell? Of(IActorContext context) => (context as ActorCell)?.Mailbox?.MessageQueue is TracingQueue queue ? queue.Cell : null;
+
+    public void Incarnate(ActorBase actor)
+    {
+        if (_hasRun)
+            ActorMetrics.CountRestart(actor.GetType());
+        _hasRun = true;
+        Actor = actor;
+        _journal = JournalWrites.For(actor);
+        TracingStash.WrapAll(actor, this);
+    }
+
+    /// <summary>A task or a write that is still under way will never be heard of again.</summary>
+    public void EndIncarnation()
+    {
+        const string Reason = "The actor stopped or restarted before this ended.";
+        if (_isOpen && !_isInvoking)
+        {
+            SpanCalls.Update(_frame?.Id ?? TapperId.Ignore, [Annotate.ErrorMessage(Reason)], null);
+            End(null);
+        }
+        _journal?.Abandon(Reason);
+    }
+
+    /// <summary>
+    /// Handles a message from within the mailbox's dequeue, which is the only place that sees both its start and its end.
+    /// The mailbox is then given a message that does nothing, or none if that would disturb what the actor has left.
+    /// </summary>
+    /// <returns>Whether the mailbox is to go on with the envelope.</returns>
+    public bool Invoke(ref Envelope envelope, ActorRole role)
+    {
+        var origin = envelope.Sender as TracedSender;
+        envelope = TracedSender.Unwrap(envelope);
+        if (!Messages.CanCarry(envelope.Message))
+            return true;
+        bool isQuiet;
+        if (role == ActorRole.Traced && Actor is not null && envelope.Message is not LogEvent)
+            isQuiet = InvokeInSpan(envelope, origin);
+        else
+            isQuiet = InvokeWithoutSpan(envelope, origin, role);
+        envelope = new Envelope(Handled.Instance, envelope.Sender);
+        return isQuiet && !cell.System.Settings.DebugAutoReceive;
+    }
+
+    /// <summary>For an actor whose mailbox is not Tapper's.</summary>
+    public bool Receive(TracedMessage traced, Receive receive)
+    {
+        ExecutionContext? outer = ExecutionContext.Capture();
+        Exception? failure = null;
+        Begin(traced.Origin, traced.Message);
+        try
+        {
+            return receive(traced.Message);
+        }
+        catch (Exception thrown)
+        {
+            failure = thrown;
+            throw;
+        }
+        finally
+        {
+            EndUnlessAsync(failure);
+            JoinedTrace.Restore(outer);
+        }
+    }
+
+    private bool InvokeWithoutSpan(Envelope envelope, TracedSender? origin, ActorRole role)
+    {
+        if (role == ActorRole.ReadsFromNodes)
+        {
+            using var reading = new TracedMessageSerializer.Reading();
+            cell.Invoke(envelope);
+        }
+        else
+        {
+            using var joined = new JoinedTrace(origin);
+            cell.Invoke(envelope);
+        }
+        return cell.CurrentMessage is null;
+    }
+
+    private bool InvokeInSpan(Envelope envelope, TracedSender? origin)
+    {
+        object message = Messages.Delivered(envelope.Message);
+        CurrentOrigin = origin;
+        JournalTurn turn = _journal?.Before(message) ?? default;
+        if (turn.IsAkkasOwn)
+        {
+            cell.Invoke(envelope);
+            CurrentOrigin = null;
+            return cell.CurrentMessage is null;
+        }
+
+        ExecutionContext? outer = ExecutionContext.Capture();
+        ActorMetrics.RecordWait(Actor!.GetType(), origin?.Rare?.MeasuredFrom ?? 0);
+        Begin(turn.Event is null ? origin : turn.Origin, turn.Event ?? message);
+        turn.Write?.Finish();
+        ThrownExceptions.Watch();
+        cell.Invoke(envelope);
+        Exception? thrown = ThrownExceptions.StopWatching();
+
+        // Akka keeps the message of a handler that failed, for PreRestart.
+        bool hasFailed = cell.CurrentMessage is not null && thrown is not null;
+        bool isQuiet = cell.CurrentMessage is null && _tasks?.AnyStarted != true;
+        EndUnlessAsync(hasFailed ? thrown : null);
+        JoinedTrace.Restore(outer);
+        return isQuiet;
+    }
+
+    private void Begin(TracedSender? origin, object message)
+    {
+        _tasks ??= FollowTasks();
+        _tasks.Follow();
+        _isOpen = _isInvoking = true;
+        _startedAt = ActorMetrics.MeasuresHandling ? Stopwatch.GetTimestamp() : 0;
+        TapperId span = origin is { HasTrace: true } ? Spans.Start(origin, message.GetType()) : TapperId.Ignore;
+        if (span.IsIgnored)
+            return;
+        if (!Spans.SetsActivity)
+        {
+            _frame = Ambient.Reset(span);
+            return;
+        }
+        // The activity leads back to the frame, which spares the flow a second change of context.
+        _frame = new AmbientFrame(span, null, isScope: true);
+        SpanActivity.ShowToAll(_frame, Spans.LastName, SpanKind.Consumer, origin!.ParentForOthers);
+    }
+
+    private void EndUnlessAsync(Exception? failure)
+    {
+        _isInvoking = false;
+        if (failure is not null || !_tasks!.AnyStarted)
+            End(failure);
+        else if (_tasks.AllEnded)
+            End(_tasks.Failure);
+    }
+
+    private void End(Exception? failure)
+    {
+        AmbientFrame? frame = _frame;
+        _frame = null;
+        _isOpen = false;
+        CurrentOrigin = null;
+        _tasks!.Forget();
+        ActorMetrics.RecordHandling(Actor!.GetType(), _startedAt, failure);
+        if (frame is null)
+            return;
+        _journal?.After(frame, Spans);
+        if (failure is not null)
+            SpanCalls.RecordException(frame.Id, failure);
+        if (frame.IsShown)
+            SpanActivity.End(frame.Id, frame.Activity!);
+        frame.StandIns?.Record();
+        SpanCalls.FinishIndependent(frame.Id);
+    }
+
+    private HandlerTasks FollowTasks()
+    {
+        var tasks = new HandlerTasks(cell, failure =>
+        {
+            if (!_isInvoking)
+                End(failure);
+        });
+        // A scheduler of someone else's stays, and a span then ends at its handler's first await.
+        if (cell.TaskScheduler.GetType() == typeof(ActorTaskScheduler))
+            AkkaInternals.CellTaskScheduler?.SetValue(cell, tasks);
+        return tasks;
+    }
+
+    private Tracer? TracerForRemote()
+    {
+        if (Actor is TracedReceiveActor choosing)
+            return choosing.TracerForRemote;
+        Tracer? tracer = system!.Tracer;
+        if (tracer is null)
+            system.WarnOfMissingTracer();
+        return tracer;
+    }
+
+    /// <summary>Akka passes over a message of this kind, and leaves the actor's receive timeout alone.</summary>
+    private sealed class Handled : IAutoReceivedMessage, INotInfluenceReceiveTimeout
+    {
+        public static readonly Handled Instance = new();
+    }
+}

@@ -1,0 +1,96 @@
+using Akka.Actor;
+using Akka.Actor.Internal;
+using Akka.Dispatch;
+using Akka.Dispatch.MessageQueues;
+using Akka.Event;
+
+namespace Tapping;
+
+/// <summary>
+/// Notes a message's trace on its sender's thread, and has the actor handle it there. It claims every common kind of
+/// queue, because Akka has already checked the real one against what the actor requires.
+/// </summary>
+internal class TracingQueue(IMessageQueue stock, ActorRole role, TracedSystem system)
+    : IMessageQueue, IUnboundedMessageQueueSemantics, IBoundedMessageQueueSemantics, IMultipleConsumerSemantics, ILoggerMessageQueueSemantics
+{
+    public ActorRole Role { get; } = role;
+
+    /// <summary>Null until the actor needs one.</summary>
+    public TracedCell? Cell { get; private set; }
+
+    public bool HasMessages => stock.HasMessages;
+
+    public int Count => stock.Count;
+
+    public TimeSpan PushTimeOut => (stock as IBoundedMessageQueueSemantics)?.PushTimeOut ?? TimeSpan.Zero;
+
+    /// <summary>Gives the queue back as it is if the actor requires a kind of its own.</summary>
+    public static IMessageQueue Around(IMessageQueue stock, IActorRef? owner, TracedSystem system)
+    {
+        ICell? cell = (owner as ActorRefWithCell)?.Underlying;
+        if (cell is ActorCell unstarted)
+            ContextFreeDispatcher.AttachTo(unstarted);
+        Type? actor = cell?.Props?.Type;
+        ActorRole role = stock is ILoggerMessageQueueSemantics ? ActorRole.Joins : ActorRoles.Of(actor);
+        TracingQueue queue = stock is IDequeBasedMessageQueueSemantics ? new TracingDeque(stock, role, system) : new TracingQueue(stock, role, system);
+        Type? required = actor is null ? null : system.System.Mailboxes.GetRequiredType(actor);
+        return required?.IsInstanceOfType(queue) == false ? stock : queue;
+    }
+
+    public TracedCell CellFor(ActorCell cell) => Cell ??= new TracedCell(cell, system);
+
+    public void Enqueue(IActorRef receiver, Envelope envelope)
+    {
+        if (envelope.Message is DeadLetter letter)
+            envelope = new Envelope(DeadLetters.AsWithoutTracing(letter), envelope.Sender);
+        else if (envelope.Message is TracedMessage traced)
+            envelope = new Envelope(traced.Message, traced.Origin.For(TracedSender.Unwrap(envelope.Sender)));
+        stock.Enqueue(receiver, Role == ActorRole.Traced ? WithOrigin(envelope) : ForAkka(envelope));
+    }
+
+    public bool TryDequeue(out Envelope envelope)
+    {
+        // The message before may have left a trace of its own on this thread.
+        if (Ambient.Top is not null)
+            Ambient.Reset(null);
+        if (!stock.TryDequeue(out envelope))
+            return false;
+        if (Role is ActorRole.Relays or ActorRole.Untraced)
+            return true;
+        bool needsCare = envelope.Sender is TracedSender || Role == ActorRole.ReadsFromNodes || Cell?.WatchesEveryMessage == true;
+        if (!needsCare)
+            return true;
+        if (InternalCurrentActorCellKeeper.Current is { } cell && cell.Mailbox?.MessageQueue == this)
+            return CellFor(cell).Invoke(ref envelope, Role);
+        envelope = TracedSender.Unwrap(envelope);
+        return true;
+    }
+
+    public void CleanUp(IActorRef owner, IMessageQueue deadletters) => stock.CleanUp(owner, new DeadLetters(deadletters));
+
+    private static Envelope WithOrigin(Envelope envelope)
+    {
+        TracedSender? origin = Origins.Of(envelope.Sender);
+        if (ActorMetrics.MeasuresWaiting)
+            origin = Origins.Measured(origin, envelope.Sender);
+        return origin is null ? envelope : new Envelope(envelope.Message, origin);
+    }
+
+    private Envelope ForAkka(Envelope envelope)
+    {
+        if (Role == ActorRole.SendsToNodes)
+            RemoteSends.AddTrace(envelope.Message, system.Writing);
+        if (Role is not (ActorRole.Joins or ActorRole.Relays) || Origins.Of(envelope.Sender) is not { } origin)
+            return TracedSender.Unwrap(envelope);
+        return new Envelope(envelope.Message, Role == ActorRole.Joins || Messages.IsUsers(envelope.Message) ? origin : origin.Actual);
+    }
+}
+
+/// <summary>The queue of an actor that can have a stash.</summary>
+internal sealed class TracingDeque(IMessageQueue stock, ActorRole role, TracedSystem system)
+    : TracingQueue(stock, role, system), IUnboundedDequeBasedMessageQueueSemantics, IBoundedDequeBasedMessageQueueSemantics
+{
+    private readonly IDequeBasedMessageQueueSemantics _deque = (IDequeBasedMessageQueueSemantics)stock;
+
+    public void EnqueueFirst(Envelope envelope) => _deque.EnqueueFirst(envelope);
+}

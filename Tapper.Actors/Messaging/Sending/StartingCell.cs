@@ -1,0 +1,16 @@
+using Akka.Actor;
+
+namespace Tapping;
+
+/// <summary>Holds the messages of a top-level actor until it has a mailbox, as Akka's own does, but with their traces.</summary>
+internal sealed class StartingCell(UnstartedCell stock, RepointableActorRef self) : UnstartedCell(stock.SystemImpl, self, stock.Props, stock.Parent), ICell
+{
+    /// <summary>Must be called before anyone else has the reference.</summary>
+    public static void Install(RepointableActorRef actor)
+    {
+        if (actor.Underlying is UnstartedCell stock)
+            actor.SwapUnderlying(new StartingCell(stock, actor));
+    }
+
+    void ICell.SendMessage(IActorRef sender, object message) => SendMessage((Messages.IsUsers(message) ? Origins.Of(sender) : null) ?? sender, message);
+}
