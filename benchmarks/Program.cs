@@ -12,7 +12,8 @@ Dictionary<string, Action> figures = new()
     ["threads"] = ScaleSuite.RunThreads,
     ["web"] = WebSuite.Run,
     ["logs"] = LogSuite.Run,
-    ["actors"] = ActorSuite.Run,
+    ["actors"] = ActorSuite.RunSampled,
+    ["untraced-actors"] = ActorSuite.RunUntraced,
 };
 Dictionary<string, Action> suites = new(figures)
 {

@@ -1,6 +1,6 @@
 namespace Tapping;
 
-/// <summary>The messages that a <see cref="TracedReceiveActor"/> handles outside any trace. Case does not matter, and <c>*</c> is any text.</summary>
+/// <summary>The messages that your actors handle outside any trace. Case does not matter, and <c>*</c> is any text.</summary>
 public sealed class ActorOptions
 {
     /// <summary>Names of message types, with or without their namespace.</summary>

@@ -7,19 +7,22 @@ internal class SpanActivity : Activity
 {
     private const string FrameProperty = "Tapper.Frame";
 
+    [ThreadStatic]
+    private static (TraceId Id, string? Hex) t_lastTrace;
+
     private readonly AmbientFrame _frame;
 
     protected SpanActivity(string name, AmbientFrame frame)
         : base(name) => _frame = frame;
 
     /// <summary>Makes a new activity current that shows the frame.</summary>
-    public static Activity Show(AmbientFrame frame, string name)
+    public static Activity Show(AmbientFrame frame, string name, DateTime? start = null)
     {
         TapperId id = frame.Id;
         var activity = new SpanActivity(name, frame);
-        activity.SetIdFormat(ActivityIdFormat.W3C).SetStartTime(DateTime.UtcNow);
+        activity.SetIdFormat(ActivityIdFormat.W3C).SetStartTime(start ?? DateTime.UtcNow);
         if (ActivityFields.AreReachable)
-            activity.MakeCurrent(ActivityIds.HexOf(id.TraceId), ActivityIds.HexOf(id.SpanId));
+            activity.MakeCurrent(HexOf(id.TraceId), ActivityIds.HexOf(id.SpanId));
         else
             activity.SetParentId(ActivityIds.Convert(id.Context).TraceId, default).Start();
         ActivityIds.ShareDecision(activity, id, OtherTracer.IsPresent);
@@ -83,6 +86,15 @@ internal class SpanActivity : Activity
         SetIdFormat(ActivityIdFormat.W3C);
         (ActivityTraceFlags, TraceStateString) = (place.TraceFlags, place.TraceState);
         MakeCurrent(place.TraceId.ToHexString(), place.SpanId.ToHexString());
+    }
+
+    // A thread often handles several messages of one trace in a row.
+    private static string HexOf(TraceId id)
+    {
+        ref (TraceId Id, string? Hex) last = ref t_lastTrace;
+        if (last.Hex is null || last.Id != id)
+            last = (id, ActivityIds.HexOf(id));
+        return last.Hex;
     }
 
     private static Activity Attach(AmbientFrame frame, Activity activity)

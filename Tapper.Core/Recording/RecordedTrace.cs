@@ -85,9 +85,12 @@ internal sealed class RecordedTrace : LocalTrace
         _async = inbox.Attach(ref call, deltas);
     }
 
-    public TapperId StartSpan(TapperId parent, ulong spanId, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    public TapperId StartSpan(TapperId parent, ulong spanId, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas) =>
+        StartSpanAt(Recorder.Time.GetTimestamp(), parent, spanId, subject, kind, timestamp, deltas);
+
+    /// <summary>The same for a caller that has just read the clock.</summary>
+    public TapperId StartSpanAt(long now, TapperId parent, ulong spanId, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
     {
-        long now = Recorder.Time.GetTimestamp();
         bool isOpen, fits = false;
         _gate.Enter();
         try

@@ -48,6 +48,27 @@ internal static class JsonText
         json.Advance(written);
     }
 
+    /// <summary>Writes a number of up to four decimals, such as a time in milliseconds, as .NET would but several times faster. False for any other.</summary>
+    public static bool TryWriteShortDecimal(this ByteBuffer json, double value)
+    {
+        const long Scale = 10_000;
+        if (value is not (>= 0.0001 and < 1e9))
+            return false;
+        long scaled = (long)Math.Round(value * Scale);
+        if ((double)scaled / Scale != value)
+            return false;
+        json.WriteNumber(scaled / Scale);
+        long fraction = scaled % Scale;
+        if (fraction != 0)
+            json.Write((byte)'.');
+        for (long place = Scale / 10; fraction != 0; place /= 10)
+        {
+            json.Write((byte)('0' + (fraction / place)));
+            fraction %= place;
+        }
+        return true;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void WriteHex(this ByteBuffer json, ulong value)
     {

@@ -94,7 +94,7 @@ internal abstract class ZipkinFormat : WireFormat<FinishedTrace>
     {
         if (value.Type == TagType.Whole)
             json.WriteNumber(value.Whole);
-        else
+        else if (value.Type != TagType.Real || !json.TryWriteShortDecimal(value.Real))
             WriteText(value.Text ?? value.ToString(), json);
     }
 

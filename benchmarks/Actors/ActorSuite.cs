@@ -11,20 +11,27 @@ internal static class ActorSuite
     private const int Window = 200;
     private const string Quiet = "akka { loglevel = OFF, stdout-loglevel = OFF }";
 
-    public static void Run()
+    public static void RunSampled()
     {
-        using ActorSystem traced = ActorSystem.Create("traced", ConfigurationFactory.ParseString(Quiet).WithFallback(ActorTracing.Config)), plain = ActorSystem.Create("plain", Quiet);
+        using ActorSystem traced = NewTraced(), plain = ActorSystem.Create("plain", Quiet);
         using var ours = new TapperContender(new ZipkinOptions(), marker: "actor.path");
         using var theirs = new OpenTelemetryContender(Exporters.Zipkin, marker: "actor.path");
         Pair tapper = new(traced, Props.Create<Receiver>(), target => SendWithTapper(ours.Tracer, target));
         Pair byHand = new(plain, Props.Create<HandTracedReceiver>(theirs.Source), target => SendWithOpenTelemetry(theirs.Source, target));
         Cost[] sampled = Cost.Compare(15, () => tapper.Sampled(ours), () => byHand.Sampled(theirs));
         Table.Rows("A sampled actor message", sampled[0], sampled[1]);
+    }
 
-        Pair idle = new(traced, Props.Create<Receiver>(), SendPlain), bare = new(plain, Props.Create<Receiver>(), SendPlain);
-        List<double>[] rates = Rounds.TakeTurns(21, idle.MillionsPerSecond, bare.MillionsPerSecond);
+    public static void RunUntraced()
+    {
+        using ActorSystem traced = NewTraced(), plain = ActorSystem.Create("plain", Quiet);
+        // New actors for each round, because where a mailbox lies in memory changes its speed by a fifth.
+        static Func<double> Round(ActorSystem system) => () => new Pair(system, Props.Create<Receiver>(), SendPlain).MillionsPerSecond();
+        List<double>[] rates = Rounds.TakeTurns(61, Round(traced), Round(plain));
         Table.Row("Untraced messages, beside a system without the config", rates[0].Median(rate => rate), rates[1].Median(rate => rate), "M/s");
     }
+
+    private static ActorSystem NewTraced() => ActorSystem.Create("traced", ConfigurationFactory.ParseString(Quiet).WithFallback(ActorTracing.Config));
 
     private static void SendPlain(IActorRef target)
     {

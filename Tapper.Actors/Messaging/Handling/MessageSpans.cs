@@ -12,12 +12,16 @@ internal sealed class MessageSpans(Type actor, string path, Func<Tracer?> tracer
     private static readonly ConditionalWeakTable<Recorder, ConcurrentDictionary<(Type Actor, Type Message), SpanOpening?>> s_openings = [];
     private static readonly SpanOpening s_journalWrite = new("journal write", null, null) { IsIndependent = true };
 
+    private readonly Delta _pathTag = Annotate.Tag(PathKey, path);
     private (Recorder? Recorder, bool IsIgnored, bool SetsActivity) _rules;
     private (Type? Message, SpanOpening? Opening) _last;
 
     public bool SetsActivity => _rules.SetsActivity;
 
     public string LastName => _last.Opening?.Name ?? "";
+
+    /// <summary>When the latest span started, if that is known without another look at the clock.</summary>
+    public DateTime? LastStart { get; private set; }
 
     /// <summary><see cref="TapperId.Ignore"/> if the message is to run in no trace.</summary>
     public TapperId Start(TracedSender origin, Type message)
@@ -28,22 +32,12 @@ internal sealed class MessageSpans(Type actor, string path, Func<Tracer?> tracer
         Recorder? recorder = origin.Id.Trace?.Recorder ?? tracerForRemote()?.Recorder;
         if (recorder is null || OpeningFor(recorder, message) is not { } opening)
             return TapperId.Ignore;
-        ReadOnlySpan<Delta> facts = [Annotate.Tag(PathKey, path), Annotate.Tag(MailboxKey, WaitOf(origin).TotalMilliseconds)];
-        if (origin.Remote is not { } arrival)
-            return SpanCalls.StartSpan(origin.Id.WithoutAncestors(), RandomIds.Current.NextSpanId(), opening, SpanKind.Consumer, facts, null);
-        ServiceEndpoint? sender = arrival.Service is { Length: > 0 } service ? new ServiceEndpoint(service) : null;
-        return recorder.Join(arrival.Context, new StartOptions(opening.Name, SpanKind.Consumer, sender) { IsHeld = true }, facts);
+        LastStart = default;
+        return origin.Remote is { } arrival ? Join(arrival, recorder, opening) : StartUnder(origin, opening);
     }
 
     public TapperId StartJournalWrite(TapperId command, long events) => SpanCalls.StartSpan(
-        command, RandomIds.Current.NextSpanId(), s_journalWrite, SpanKind.Local, [Annotate.Tag(PathKey, path), Annotate.Tag("journal.events", events)], null);
-
-    private static TimeSpan WaitOf(TracedSender origin) => origin switch
-    {
-        { Remote: { } arrival } => TimeProvider.System.GetElapsedTime(arrival.At),
-        { Id.Trace: RecordedTrace trace } => trace.Recorder.Time.GetElapsedTime(origin.SentAt),
-        _ => TimeSpan.Zero,
-    };
+        command, RandomIds.Current.NextSpanId(), s_journalWrite, SpanKind.Local, [_pathTag, Annotate.Tag("journal.events", events)], null);
 
     private static SpanOpening? Open((Type Actor, Type Message) types, ActorOptions options)
     {
@@ -51,6 +45,26 @@ internal sealed class MessageSpans(Type actor, string path, Func<Tracer?> tracer
         return options.IgnoreMessages.Any(ignored => UserPattern.Matches(ignored, name) || UserPattern.Matches(ignored, types.Message.FullName?.Replace('+', '.')))
             ? null
             : new SpanOpening($"{TypeNames.Short(types.Actor)} {name}", null, null) { IsIndependent = true };
+    }
+
+    private TapperId StartUnder(TracedSender origin, SpanOpening opening)
+    {
+        TapperId parent = origin.Id.WithoutAncestors();
+        ulong spanId = RandomIds.Current.NextSpanId();
+        if (parent.Trace is not RecordedTrace { Role: not TraceRole.Connection } trace)
+            return SpanCalls.StartSpan(parent, spanId, opening, SpanKind.Consumer, [_pathTag, Annotate.Tag(MailboxKey, 0.0)], null);
+        long now = trace.Recorder.Time.GetTimestamp();
+        long startTicks = trace.Clock.ToUnixTicks(now);
+        double waited = (double)(startTicks - trace.Clock.ToUnixTicks(origin.SentAt)) / TimeSpan.TicksPerMillisecond;
+        LastStart = DateTime.UnixEpoch.AddTicks(startTicks);
+        return trace.StartSpanAt(now, parent, spanId, opening, SpanKind.Consumer, null, [_pathTag, Annotate.Tag(MailboxKey, waited)]);
+    }
+
+    private TapperId Join(TracedSender.Arrival arrival, Recorder recorder, SpanOpening opening)
+    {
+        ServiceEndpoint? sender = arrival.Service is { Length: > 0 } service ? new ServiceEndpoint(service) : null;
+        Delta waited = Annotate.Tag(MailboxKey, TimeProvider.System.GetElapsedTime(arrival.At).TotalMilliseconds);
+        return recorder.Join(arrival.Context, new StartOptions(opening.Name, SpanKind.Consumer, sender) { IsHeld = true }, [_pathTag, waited]);
     }
 
     private SpanOpening? OpeningFor(Recorder recorder, Type message)

@@ -64,7 +64,7 @@ internal sealed class TracedCell(ActorCell cell, TracedSystem? system)
     {
         var origin = envelope.Sender as TracedSender;
         envelope = TracedSender.Unwrap(envelope);
-        if (!Messages.CanCarry(envelope.Message))
+        if (envelope.Message is IAutoReceivedMessage)
             return true;
         bool isQuiet;
         if (role == ActorRole.Traced && Actor is not null && envelope.Message is not LogEvent)
@@ -156,7 +156,10 @@ internal sealed class TracedCell(ActorCell cell, TracedSystem? system)
         }
         // The activity leads back to the frame, which spares the flow a second change of context.
         _frame = new AmbientFrame(span, null, isScope: true);
-        SpanActivity.ShowToAll(_frame, Spans.LastName, SpanKind.Consumer, origin!.ParentForOthers);
+        if (OtherTracer.IsPresent)
+            SpanActivity.ShowToAll(_frame, Spans.LastName, SpanKind.Consumer, origin!.ParentForOthers);
+        else
+            SpanActivity.Show(_frame, Spans.LastName, Spans.LastStart);
     }
 
     private void EndUnlessAsync(Exception? failure)

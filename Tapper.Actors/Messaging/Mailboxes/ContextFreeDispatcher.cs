@@ -66,7 +66,7 @@ internal sealed class ContextFreeDispatcher : MessageDispatcher
         // The other dispatcher counts its own actors, and stops its threads itself.
     }
 
-    private static JoinedTrace? LeaveTrace() => Ambient.Top is null && Origins.Passing is null ? null : new JoinedTrace(null);
+    private static JoinedTrace? LeaveTrace() => Origins.IsInAnyTrace ? new JoinedTrace(null) : null;
 
     private static bool UsesThreadPool(MessageDispatcher stock) =>
         stock.GetType() == typeof(Dispatcher) && stock.Configurator.Config.GetString("executor") is null or "" or "default-executor" or "thread-pool-executor";

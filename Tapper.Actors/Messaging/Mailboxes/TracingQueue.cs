@@ -13,12 +13,15 @@ namespace Tapping;
 internal class TracingQueue(IMessageQueue stock, ActorRole role, TracedSystem system)
     : IMessageQueue, IUnboundedMessageQueueSemantics, IBoundedMessageQueueSemantics, IMultipleConsumerSemantics, ILoggerMessageQueueSemantics
 {
+    // Known by its class, the usual queue is called directly.
+    private readonly UnboundedMessageQueue? _usual = stock.GetType() == typeof(UnboundedMessageQueue) ? (UnboundedMessageQueue)stock : null;
+
     public ActorRole Role { get; } = role;
 
     /// <summary>Null until the actor needs one.</summary>
     public TracedCell? Cell { get; private set; }
 
-    public bool HasMessages => stock.HasMessages;
+    public bool HasMessages => _usual?.HasMessages ?? stock.HasMessages;
 
     public int Count => stock.Count;
 
@@ -41,29 +44,26 @@ internal class TracingQueue(IMessageQueue stock, ActorRole role, TracedSystem sy
 
     public void Enqueue(IActorRef receiver, Envelope envelope)
     {
-        if (envelope.Message is DeadLetter letter)
-            envelope = new Envelope(DeadLetters.AsWithoutTracing(letter), envelope.Sender);
-        else if (envelope.Message is TracedMessage traced)
-            envelope = new Envelope(traced.Message, traced.Origin.For(TracedSender.Unwrap(envelope.Sender)));
-        stock.Enqueue(receiver, Role == ActorRole.Traced ? WithOrigin(envelope) : ForAkka(envelope));
+        bool staysAsItIs = Role == ActorRole.Traced && Origins.IsThreadBare && !ActorMetrics.MeasuresWaiting
+            && envelope.Sender is not TracedSender && envelope.Message is not (DeadLetter or TracedMessage);
+        if (!staysAsItIs)
+            envelope = Prepare(envelope);
+        if (_usual is not null)
+            _usual.Enqueue(receiver, envelope);
+        else
+            stock.Enqueue(receiver, envelope);
     }
 
     public bool TryDequeue(out Envelope envelope)
     {
         // The message before may have left a trace of its own on this thread.
-        if (Ambient.Top is not null)
-            Ambient.Reset(null);
-        if (!stock.TryDequeue(out envelope))
+        if (Origins.IsInAnyTrace)
+            JoinedTrace.LeaveAll();
+        bool found = _usual is null ? stock.TryDequeue(out envelope) : _usual.TryDequeue(out envelope);
+        if (!found)
             return false;
-        if (Role is ActorRole.Relays or ActorRole.Untraced)
-            return true;
-        bool needsCare = envelope.Sender is TracedSender || Role == ActorRole.ReadsFromNodes || Cell?.WatchesEveryMessage == true;
-        if (!needsCare)
-            return true;
-        if (InternalCurrentActorCellKeeper.Current is { } cell && cell.Mailbox?.MessageQueue == this)
-            return CellFor(cell).Invoke(ref envelope, Role);
-        envelope = TracedSender.Unwrap(envelope);
-        return true;
+        bool needsCare = envelope.Sender is TracedSender ? Role != ActorRole.Relays : Role == ActorRole.ReadsFromNodes || Cell?.WatchesEveryMessage == true;
+        return !needsCare || Deliver(ref envelope);
     }
 
     public void CleanUp(IActorRef owner, IMessageQueue deadletters) => stock.CleanUp(owner, new DeadLetters(deadletters));
@@ -74,6 +74,24 @@ internal class TracingQueue(IMessageQueue stock, ActorRole role, TracedSystem sy
         if (ActorMetrics.MeasuresWaiting)
             origin = Origins.Measured(origin, envelope.Sender);
         return origin is null ? envelope : new Envelope(envelope.Message, origin);
+    }
+
+    private bool Deliver(ref Envelope envelope)
+    {
+        if (InternalCurrentActorCellKeeper.Current is { } cell && cell.Mailbox?.MessageQueue == this)
+            return CellFor(cell).Invoke(ref envelope, Role);
+        // Someone other than the actor's mailbox is emptying the queue.
+        envelope = TracedSender.Unwrap(envelope);
+        return true;
+    }
+
+    private Envelope Prepare(Envelope envelope)
+    {
+        if (envelope.Message is DeadLetter letter)
+            envelope = new Envelope(DeadLetters.AsWithoutTracing(letter), envelope.Sender);
+        else if (envelope.Message is TracedMessage traced)
+            envelope = new Envelope(traced.Message, traced.Origin.For(TracedSender.Unwrap(envelope.Sender)));
+        return Role == ActorRole.Traced ? WithOrigin(envelope) : ForAkka(envelope);
     }
 
     private Envelope ForAkka(Envelope envelope)

@@ -4,7 +4,6 @@ namespace Tapping;
 internal readonly struct JoinedTrace : IDisposable
 {
     private readonly ExecutionContext? _outer = ExecutionContext.Capture();
-    private readonly TracedSender? _passedBefore = Origins.Passing;
     private readonly AmbientFrame? _frame;
 
     public JoinedTrace(TracedSender? origin)
@@ -15,11 +14,17 @@ internal readonly struct JoinedTrace : IDisposable
             StandIns.Follow(_frame, null);
     }
 
+    public static void LeaveAll()
+    {
+        Ambient.Reset(null);
+        Origins.Passing = null;
+    }
+
     /// <param name="outer">Null if its flow was suppressed.</param>
     public static void Restore(ExecutionContext? outer)
     {
         if (outer is null)
-            Ambient.Reset(null);
+            LeaveAll();
         else
             ExecutionContext.Restore(outer);
     }
@@ -27,7 +32,6 @@ internal readonly struct JoinedTrace : IDisposable
     public void Dispose()
     {
         _frame?.StandIns?.Record();
-        Origins.Passing = _passedBefore;
         Restore(_outer);
     }
 }

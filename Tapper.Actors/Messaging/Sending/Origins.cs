@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Reflection;
 using Akka.Actor;
 
 namespace Tapping;
@@ -7,19 +8,25 @@ namespace Tapping;
 internal static class Origins
 {
     private static readonly TracedSender.Details s_asked = new() { IsAsked = true };
+    private static readonly AsyncLocal<TracedSender?> s_passing = new();
+
+    // .NET has one context for a thread without values, and does not make it public. If it is not found, no thread counts as bare.
+    private static readonly object s_bare = typeof(ExecutionContext).GetField("Default", BindingFlags.Static | BindingFlags.NonPublic)?.GetValue(null) ?? new();
 
     [ThreadStatic]
     private static bool t_isAsked;
 
-    [ThreadStatic]
-    private static TracedSender? t_passing;
-
-    /// <summary>The trace of a message from another node that this thread is passing on. It has no span here yet, so it cannot be current.</summary>
+    /// <summary>The trace of a message from another node that this flow is passing on. It has no span here yet, so it cannot be current.</summary>
     public static TracedSender? Passing
     {
-        get => t_passing;
-        set => t_passing = value;
+        get => s_passing.Value;
+        set => s_passing.Value = value;
     }
+
+    /// <summary>Whether the thread has no async-local values at all, and so no trace. One look at the thread tells, where the values take three.</summary>
+    public static bool IsThreadBare => ExecutionContext.Capture() == s_bare;
+
+    public static bool IsInAnyTrace => !IsThreadBare && (Ambient.Top is not null || Passing is not null);
 
     /// <summary>The sender with its trace; null if it is in none.</summary>
     public static TracedSender? Of(IActorRef? sender)
@@ -27,7 +34,7 @@ internal static class Origins
         if (sender is TracedSender carried)
             return carried.Rare is { IsScheduled: true } rare ? new TracedSender(carried.Actual, carried.Id, rare with { IsScheduled = false }) : carried;
         if (Ambient.Top is not { Id.IsIgnored: false } top)
-            return t_passing?.For(sender);
+            return Passing?.For(sender);
         TracedSender.Details? details = t_isAsked ? s_asked : null;
         if (OtherTracer.IsPresent)
             details = new TracedSender.Details { IsAsked = t_isAsked, Activity = Activity.Current };
