@@ -31,7 +31,8 @@ public sealed class StreamsTests
         {
             List<FinishedSpan> spans = [.. trace];
             spans.AssertWhole();
-            Assert.Equal(5, spans.Count(span => span.Name.StartsWith("akka.stream.", StringComparison.Ordinal)));
+            Assert.Contains("GET / > akka.stream.ingress QueueSource", spans.Edges());
+            Assert.Contains("akka.stream.stage Select > akka.stream.stage SelectAsync", spans.Edges());
             Assert.Contains("akka.stream.stage SelectAsync > Worker Job", spans.Edges());
         }
     }
