@@ -15,9 +15,15 @@ internal sealed class TracedMethod
     private TracedMethod(MethodBase method)
     {
         TracedAttribute? own = method.GetCustomAttribute<TracedAttribute>(), ofClass = method.DeclaringType!.GetCustomAttribute<TracedAttribute>();
-        _wanted = own ?? ofClass ?? new TracedAttribute();
+        _wanted = Merge(own, ofClass);
         _name = own?.Name ?? $"{ofClass?.Name ?? TypeNames.Short(method.DeclaringType!)}.{method.Name.Split('.')[^1]}";
-        _facts = [Annotate.Service(_wanted.Service), _wanted.Type is null ? default : Annotate.SpanType(_wanted.Type)];
+        _facts =
+        [
+            Annotate.Service(_wanted.Service),
+            _wanted.Type is null ? default : Annotate.SpanType(_wanted.Type),
+            _wanted.Resource is null ? default : Annotate.Resource(_wanted.Resource),
+            .. _wanted.Tags!.OfType<string>().Select(tag => tag.Split('=', 2, StringSplitOptions.TrimEntries)).Select(parts => Annotate.Tag(parts[0], parts.ElementAtOrDefault(1))),
+        ];
     }
 
     public static TracedMethod Of(MethodBase method) => s_known.GetValue(method, static method => new TracedMethod(method));
@@ -34,6 +40,17 @@ internal sealed class TracedMethod
             ? Tapper.StartSpan(current!.Value, _name, kind: _wanted.Kind, annotations: _facts)
             : tracer.Recorder.Join(current?.Context ?? default, new StartOptions(_name, _wanted.Kind) { IsHeld = true }, _facts);
     }
+
+    private static TracedAttribute Merge(TracedAttribute? own, TracedAttribute? ofClass) => new()
+    {
+        StartsTrace = own?.GivenStartsTrace ?? ofClass?.StartsTrace ?? false,
+        Kind = own?.GivenKind ?? ofClass?.Kind ?? SpanKind.Local,
+        Service = own?.Service ?? ofClass?.Service,
+        Type = own?.Type ?? ofClass?.Type,
+        Tracer = own?.Tracer ?? ofClass?.Tracer,
+        Resource = own?.Resource ?? ofClass?.Resource,
+        Tags = [.. ofClass?.Tags ?? [], .. own?.Tags ?? []],
+    };
 
     private Tracer? Named(Tracer? running)
     {

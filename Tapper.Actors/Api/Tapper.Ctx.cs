@@ -5,7 +5,7 @@ namespace Tapping;
 public static partial class Tapper
 {
     /// <summary>The same calls, with the current id kept for you in the async flow. Without a current trace they do nothing.</summary>
-    public static class Ctx
+    public static partial class Ctx
     {
         /// <summary>The current span, or <see cref="TapperId.Ignore"/>.</summary>
         public static TapperId Current => Ambient.Top?.IdWithBaggage ?? TapperId.Ignore;
@@ -66,73 +66,6 @@ public static partial class Tapper
         {
             Tapper.Finish(Required(), async, annotations, timestamp);
             Ambient.PopTrace();
-        }
-
-        /// <summary>Runs code in a child span. An exception is recorded and rethrown.</summary>
-        public static T Run<T>(string name, Func<T> body)
-        {
-            using TraceScope scope = Span(name);
-            try
-            {
-                return body();
-            }
-            catch (Exception fault)
-            {
-                SpanCalls.RecordException(scope.Id, fault);
-                throw;
-            }
-        }
-
-        /// <inheritdoc cref="Run{T}"/>
-        public static void Run(string name, Action body) => Run(name, () =>
-        {
-            body();
-            return true;
-        });
-
-        /// <summary>Runs async code in a child span, which ends when its task does. An exception is recorded and rethrown.</summary>
-        public static async Task<T> RunAsync<T>(string name, Func<Task<T>> body)
-        {
-            using TraceScope scope = Span(name);
-            try
-            {
-                return await body().ConfigureAwait(false);
-            }
-            catch (Exception fault)
-            {
-                SpanCalls.RecordException(scope.Id, fault);
-                throw;
-            }
-        }
-
-        /// <inheritdoc cref="RunAsync{T}"/>
-        public static Task RunAsync(string name, Func<Task> body) => RunAsync(name, async () =>
-        {
-            await body().ConfigureAwait(false);
-            return true;
-        });
-
-        /// <summary>Runs an async iterator in a child span, which is current inside it after every yield, and never in its consumer.</summary>
-        public static async IAsyncEnumerable<T> Enumerate<T>(string name, IAsyncEnumerable<T> source, [EnumeratorCancellation] CancellationToken cancellationToken = default)
-        {
-            using TraceScope scope = Span(name);
-            await using IAsyncEnumerator<T> items = source.GetAsyncEnumerator(cancellationToken);
-            while (true)
-            {
-                // .NET gives an iterator its consumer's context back at each step.
-                using TraceScope step = Use(scope.Id);
-                try
-                {
-                    if (!await items.MoveNextAsync())
-                        break;
-                }
-                catch (Exception fault)
-                {
-                    SpanCalls.RecordException(scope.Id, fault);
-                    throw;
-                }
-                yield return items.Current;
-            }
         }
 
         private static TapperId Required([CallerMemberName] string call = "") => Ambient.Top?.Id ?? Missing(call);

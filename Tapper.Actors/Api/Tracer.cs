@@ -5,13 +5,15 @@ namespace Tapping;
 /// <summary>One tracer, with its own settings, actors and reporters. Tracers share no state.</summary>
 public sealed class Tracer : IDisposable, IAsyncDisposable
 {
+    private const double ShareOfFlush = 0.75;
+
     // For the last counts and warnings, after the reporters' time is up.
     private static readonly TimeSpan s_grace = TimeSpan.FromSeconds(1);
 
     private readonly Engine _engine;
     private readonly ReporterSet _reporters;
     private readonly ReporterAdvice _advice;
-    private readonly TimeSpan _shutdownTimeout;
+    private TimeSpan _shutdownTimeout;
 
     private Tracer(TracerOptions given)
     {
@@ -34,10 +36,12 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
             SpeaksDatadog: wantsPassedOver || options.Propagation.Contains(HeaderFormat.Datadog), new UrlScrubber(options.Http.KeepQuery));
 
         _engine = new Engine(options.TimeProvider, warnings);
-        Recorder = new Recorder(settings, new HeadSampler(options.Sampling, _advice, options.TimeProvider, warnings), warnings, _engine) { Enabled = options.Enabled, Owner = this };
+        var watch = new CallbackWatch(warnings);
+        Recorder = new Recorder(settings, new HeadSampler(options.Sampling, _advice, options.TimeProvider, watch), watch, _engine) { Enabled = options.Enabled, Owner = this };
         if (Array.FindAll(reporters, reporter => reporter.Options.WhenFull == WhenFull.Wait) is [_, ..] waiting)
             Recorder.Backpressure = new Backpressure([.. waiting.Select(reporter => reporter.Ledger)], waiting.Max(reporter => reporter.Options.MaxWait));
-        _reporters = new ReporterSet(Recorder, reporters, new TraceGate(Recorder, Redactor.From(options.Redaction, warnings), wantsPassedOver));
+        var gate = new TraceGate(Recorder, Redactor.From(options.Redaction, watch), new CallbackRunner(watch), wantsPassedOver);
+        _reporters = new ReporterSet(Recorder, reporters, gate);
         _engine.Prepare(Recorder, _reporters);
         RunningTracers.Add(this);
     }
@@ -130,7 +134,7 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
     {
         ArgumentNullException.ThrowIfNull(sampling);
         OptionsCheck.Require(sampling, "tapper.sampling");
-        Recorder.Sampler = new HeadSampler(sampling, _advice, Recorder.Time, Recorder.Warnings);
+        Recorder.Sampler = new HeadSampler(sampling, _advice, Recorder.Time, Recorder.Callbacks);
         Sampling = sampling;
     }
 
@@ -170,6 +174,17 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         var channel = new SideChannel<TItem>(name, destination, options.Copy(), _engine, Recorder.Warnings);
         _reporters.Add(channel);
         return channel;
+    }
+
+    /// <summary>Flushes as a host stops. The time that it takes comes out of the time to dispose, so that both keep within one timeout.</summary>
+    internal async Task FlushToStopAsync(CancellationToken cancellationToken)
+    {
+        long start = TimeProvider.System.GetTimestamp();
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        deadline.CancelAfter(Options.ShutdownTimeout * ShareOfFlush);
+        await FlushAsync(deadline.Token).ConfigureAwait(false);
+        TimeSpan left = Options.ShutdownTimeout - TimeProvider.System.GetElapsedTime(start);
+        _shutdownTimeout = new[] { left, Options.ShutdownTimeout * (1 - ShareOfFlush) }.Max();
     }
 
     internal Task BeginStop()

@@ -9,4 +9,7 @@ public sealed class ViewerOptions
 
     /// <summary>A trace that lasts longer is kept as long as a failed one. Default 1 second.</summary>
     public TimeSpan SlowerThan { get; set; } = TimeSpan.FromSeconds(1);
+
+    /// <summary>The names, besides <c>localhost</c> and IP addresses, under which it answers without a policy. <c>*</c> is any text.</summary>
+    public IList<string> AllowedHosts { get; set; } = [];
 }

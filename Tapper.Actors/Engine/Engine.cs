@@ -45,6 +45,8 @@ internal sealed class Engine : IIntakeBell, IDisposable
     {
         if (Interlocked.Exchange(ref _isStopping, 1) != 0)
             return _stopped.Task;
+        // Users' callbacks get most of the time, and the rest is for sending what they have judged.
+        _reporters.Gate.Callbacks.StopAfter(timeout * 0.75);
         long deadline = TimeProvider.System.GetTimestamp() + TimeProvider.System.ToTimestampUnits(timeout);
         if (_thread.IsStarted)
             _thread.Post(() => Stop(deadline));

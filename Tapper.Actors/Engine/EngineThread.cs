@@ -13,6 +13,7 @@ internal sealed class EngineThread : IIntakeBell, IDisposable
     private const int Rung = 1;
     private const int Urgent = 2;
     private const int RunsBetweenChecks = 256;
+    private const int MillisecondsBetweenChecks = 50;
 
     private static readonly long s_burstInterval = Stopwatch.Frequency / 100;
 
@@ -114,7 +115,8 @@ internal sealed class EngineThread : IIntakeBell, IDisposable
         }
         Alarms.RingDue();
         RealAlarms.RingDue();
-        for (int runs = 0; runs < RunsBetweenChecks && _own.TryDequeue(out IRunnable? own); runs++)
+        long turnEnds = Environment.TickCount64 + MillisecondsBetweenChecks;
+        for (int runs = 0; runs < RunsBetweenChecks && Environment.TickCount64 < turnEnds && _own.TryDequeue(out IRunnable? own); runs++)
             own.Run();
         if (_own.Count == 0 && _posted.IsEmpty && !_isDisposed)
             Sleep();

@@ -19,7 +19,10 @@ internal sealed class ReporterHandle<TItem>
     public ReporterHandle(ReporterHost host, IDestination<TItem> destination, DeliveryOptions options, QueueLedger ledger)
     {
         Recorder recorder = host.Recorder;
-        _queue = new DeliveryQueue<TItem>(destination, options, ledger, recorder.Warnings, recorder.Time, Random.Shared);
+        _queue = new DeliveryQueue<TItem>(destination, options, ledger, recorder.Warnings, recorder.Time, Random.Shared)
+        {
+            Shedder = new TraceShedder(options) as IShedder<TItem>,
+        };
         (_alarms, _alarm) = (host.Alarms, host.Alarms.Add(() => Tell(ReporterAlarm.Instance)));
         _onQueued = () => _parcelsOut--;
         var sender = new BatchSender<TItem>(options.Timeout);

@@ -111,6 +111,8 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     {
         _isDisposed = true;
         Subscribers.Close();
+        gate.Callbacks.Dispose();
+        recorder.Callbacks.Dispose();
         foreach (ISideChannel channel in _channels)
             channel.Close();
         foreach (ConfiguredReporter reporter in configured)

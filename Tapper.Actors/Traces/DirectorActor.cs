@@ -21,7 +21,8 @@ internal sealed class DirectorActor : ActorBase
         IActorRef self = Self;
         _alarm = alarms.Add(() => self.Tell(Drain.Instance, ActorRefs.NoSender));
         Props? traceActor = null;
-        _roster = new TraceRoster(recorder, hire: () => Context.ActorOf(traceActor), onSliceDone: () => self.Tell(SliceDone.Instance, ActorRefs.NoSender));
+        _roster = new TraceRoster(
+            recorder, reporters.Gate.Callbacks, hire: () => Context.ActorOf(traceActor), onSliceDone: () => self.Tell(SliceDone.Instance, ActorRefs.NoSender));
         traceActor = Props.Create<TraceActor>(recorder, _roster, reporters).WithDispatcher(EngineSystem.Dispatcher);
         reporters.Start(Context, alarms);
         Context.System.EventStream.Subscribe(self, typeof(Error));

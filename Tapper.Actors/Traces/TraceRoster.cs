@@ -3,7 +3,7 @@ using Akka.Actor;
 namespace Tapping;
 
 /// <summary>Leases an actor to each live trace, and knows which traces need a visit. Only the engine's thread uses it.</summary>
-internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Action onSliceDone)
+internal sealed class TraceRoster(Recorder recorder, CallbackRunner callbacks, Func<IActorRef> hire, Action onSliceDone)
 {
     // Small, so that a burst of finished traces goes through a few actors whose memory is still in the cache.
     private const int SliceSize = 64;
@@ -42,6 +42,7 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
     {
         (IsStopping, IsFlushing) = (IsStopping || stopping, flushing);
         Inspections.Clear();
+        callbacks.BeginRound();
         recorder.Intake.Drain(_due, Inboxes);
         if (flushing)
         {
@@ -78,7 +79,9 @@ internal sealed class TraceRoster(Recorder recorder, Func<IActorRef> hire, Actio
     {
         Now = recorder.Time.GetTimestamp();
         FetchSlice();
-        while (_visitsOut < SliceSize && _due.TryDequeue(out RecordedTrace? trace))
+        // Reporters and logs have their turn between slices, and must not wait behind a user's slow code.
+        int size = callbacks.IsSlow ? 1 : SliceSize;
+        while (_visitsOut < size && _due.TryDequeue(out RecordedTrace? trace))
         {
             if (trace.Lease == s_ended)
                 continue;

@@ -1,3 +1,5 @@
+using Microsoft.AspNetCore.Http;
+
 namespace Tapping;
 
 /// <summary>Counts a body's bytes as they pass, and keeps the first of them if asked to.</summary>
@@ -14,5 +16,5 @@ internal sealed class BodyMeter(int bytesToKeep)
         Kept?.Add(bytes);
     }
 
-    public void RecordKept(TapperId id, string key) => Kept?.Record(id, key, Bytes);
+    public void RecordKept(TapperId id, string key, IHeaderDictionary headers) => Kept?.Record(id, key, Bytes, headers);
 }

@@ -1,5 +1,6 @@
 using System.Text;
-using System.Text.Unicode;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Net.Http.Headers;
 
 namespace Tapping;
 
@@ -29,14 +30,30 @@ internal sealed class KeptBody(int capacity)
         Lent = Lent[count..];
     }
 
-    public void Record(TapperId id, string key, long wholeLength)
+    /// <param name="id">The request's span.</param>
+    /// <param name="key">The tag.</param>
+    /// <param name="wholeLength">How many bytes passed.</param>
+    /// <param name="headers">Those that came with the body, which say how it is encoded.</param>
+    public void Record(TapperId id, string key, long wholeLength, IHeaderDictionary headers)
     {
         if (_length == 0)
             return;
-        ReadOnlySpan<byte> kept = _bytes.AsSpan(0, _length);
+        byte[] kept = _bytes[.._length];
         bool isCut = wholeLength > _length;
-        // The cut may have split the last character.
-        bool isText = Utf8.ToUtf16(kept, new char[kept.Length], out int whole, out _, replaceInvalidSequences: false, isFinalBlock: !isCut) != System.Buffers.OperationStatus.InvalidData;
-        Tapper.UpdateSpan(id, isText ? Annotate.Tag(key, Encoding.UTF8.GetString(kept[..whole]) + (isCut ? "…" : "")) : Annotate.Tag(key, kept));
+        // One byte more than fits shows whether there was more. A body that was decompressed before it got here stays as it is.
+        if (ReadableBytes.Decompress(kept, headers.ContentEncoding.ToString(), capacity + 1) is { } plain)
+        {
+            isCut |= plain.Length > capacity;
+            kept = plain[..Math.Min(plain.Length, capacity)];
+        }
+        if (NamedEncoding(headers.ContentType) is { } encoding)
+            kept = Encoding.Convert(encoding, Encoding.UTF8, kept);
+        Tapper.UpdateSpan(id, ReadableBytes.TextOf(kept, isCut) is { } text ? Annotate.Tag(key, text + (isCut ? "…" : "")) : Annotate.Tag(key, kept));
     }
+
+    // Only the legacy code pages. Unicode and Latin-1 are known by their bytes, whatever the header says.
+    private static Encoding? NamedEncoding(string? contentType) =>
+        MediaTypeHeaderValue.TryParse(contentType, out MediaTypeHeaderValue? type) && type.Charset is { Length: > 0 } charset
+            ? CodePagesEncodingProvider.Instance.GetEncoding(HeaderUtilities.RemoveQuotes(charset).ToString())
+            : null;
 }

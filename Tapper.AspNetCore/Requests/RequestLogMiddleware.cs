@@ -20,6 +20,7 @@ internal sealed class RequestLogMiddleware(RequestDelegate next, IRequestLog log
         var request = new RequestSummary(http.Method, http.PathBase.Value + http.Path.Value, Ambient.Current.RequestId ?? context.TraceIdentifier, first);
         log.Start(request);
         request.Follow(last => last.Host == headers.Host && Equals(last.RemoteAddress, connection.RemoteIpAddress) ? last : new(headers.Host, connection.RemoteIpAddress));
+        BodyMeter? body = log.WritesLines ? MeteredResponse.Install(context.Features, bytesToKeep: 0).Meter : null;
         Exception? thrown = null;
         try
         {
@@ -34,7 +35,8 @@ internal sealed class RequestLogMiddleware(RequestDelegate next, IRequestLog log
         {
             request.StopFollowing();
             bool wasCutOff = context.RequestAborted.IsCancellationRequested;
-            log.Finish(request, RequestOutcome.Status(context.Response.HasStarted, context.Response.StatusCode, thrown, wasCutOff && RequestOutcome.ServersFault(thrown, wasCutOff) is null));
+            bool clientLeft = wasCutOff && RequestOutcome.ServersFault(thrown, wasCutOff) is null;
+            log.Finish(request, RequestOutcome.Status(context.Response.HasStarted, context.Response.StatusCode, thrown, clientLeft), body?.Bytes);
         }
     }
 }

@@ -142,8 +142,8 @@ internal sealed class TracedRequest
     {
         HeaderTags.Record(Id, _settings.Http.RecordHeaders, HeaderTags.Request, _context.Request.Headers, ReadHeader);
         HeaderTags.Record(Id, _settings.Http.RecordHeaders, HeaderTags.Response, _context.Response.Headers, ReadHeader);
-        _requestBody?.RecordKept(Id, "http.request.body");
-        _response!.Meter.RecordKept(Id, "http.response.body");
+        _requestBody?.RecordKept(Id, TagKeys.RequestBody, _context.Request.Headers);
+        _response!.Meter.RecordKept(Id, TagKeys.ResponseBody, _context.Response.Headers);
         foreach (RequestHook hook in _settings.Hooks)
         {
             try

@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -21,6 +22,10 @@ public static class TapperViewerExtensions
         var feed = new ViewerFeed([.. others.Prepend(requests.Tracer).Distinct()]);
         services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopped.Register(feed.Dispose);
         requests.Viewer ??= new ViewerPaths();
-        return new ViewerEndpoints(feed, requests.Viewer, services.GetRequiredService<IHostEnvironment>().IsDevelopment()).MapTo(endpoints, path);
+        bool isDevelopment = services.GetRequiredService<IHostEnvironment>().IsDevelopment();
+        // The hosts that ASP.NET Core is told to allow count too, but not the template's "*".
+        IEnumerable<string> applications = (services.GetService<IConfiguration>()?["AllowedHosts"] ?? "").Split(';', StringSplitOptions.TrimEntries).Except(["", "*"]);
+        string[] allowedHosts = [.. requests.Tracer.Options.Viewer.AllowedHosts, .. applications];
+        return new ViewerEndpoints(feed, requests.Viewer, isDevelopment, allowedHosts).MapTo(endpoints, path);
     }
 }

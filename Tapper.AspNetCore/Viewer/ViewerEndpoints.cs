@@ -1,3 +1,4 @@
+using System.Net;
 using System.Text.Json;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Builder;
@@ -7,7 +8,7 @@ using Microsoft.AspNetCore.Routing;
 namespace Tapping;
 
 /// <summary>The viewer's one route, with its guard and its headers. The instance marks the endpoint as the viewer's.</summary>
-internal sealed class ViewerEndpoints(ViewerFeed feed, ViewerPaths paths, bool isDevelopment)
+internal sealed class ViewerEndpoints(ViewerFeed feed, ViewerPaths paths, bool isDevelopment, string[] allowedHosts)
 {
     private const string Rest = "tapperPage";
     private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
@@ -33,11 +34,21 @@ internal sealed class ViewerEndpoints(ViewerFeed feed, ViewerPaths paths, bool i
 
     private static IResult Json(object? value) => value is null ? Results.NotFound() : Results.Json(value, JsonSerializerOptions.Web);
 
+    // A web page can point a name of its own at this machine, and then read the answers. It cannot do that with an address.
+    private bool IsAllowed(string host) =>
+        IPAddress.TryParse(host, out _) || UserPattern.Matches("localhost", host) || UserPattern.Matches("*.localhost", host) || allowedHosts.MatchesAny(host);
+
     private async Task ServeAsync(HttpContext context)
     {
         if (!isDevelopment && !HasPolicy(context.GetEndpoint()!.Metadata))
         {
             context.Response.StatusCode = StatusCodes.Status404NotFound;
+            return;
+        }
+        if (!HasPolicy(context.GetEndpoint()!.Metadata) && !IsAllowed(context.Request.Host.Host))
+        {
+            const string Advice = "The viewer answers only under a local name. Add this one to tapper.viewer.allowed-hosts.";
+            await Results.Text(Advice, statusCode: StatusCodes.Status403Forbidden).ExecuteAsync(context).ConfigureAwait(false);
             return;
         }
         string page = context.GetRouteValue(Rest) as string ?? "", path = context.Request.PathBase.Value + context.Request.Path.Value;

@@ -16,6 +16,8 @@ public readonly struct TagValue
 
     internal TagValue(string? value) => _reference = value ?? "";
 
+    internal TagValue(Uri url) => (_reference, _bits) = (url.ToString(), 1);
+
     internal TagValue(long value) => _bits = value;
 
     internal TagValue(bool value) => (_reference, _bits) = (s_flag, value ? 1 : 0);
@@ -37,6 +39,9 @@ public readonly struct TagValue
             : _reference == s_real ? TagType.Real
             : TagType.Bytes;
     }
+
+    /// <summary>Whether the text came from a <see cref="Uri"/>.</summary>
+    internal bool IsUrl => _reference is string && _bits != 0;
 
     internal string? Text => _reference as string;
 
@@ -97,6 +102,8 @@ public readonly struct TagValue
         byte[] bytes => new TagValue(bytes.AsSpan()),
         ReadOnlyMemory<byte> bytes => new TagValue(bytes.Span),
         Memory<byte> bytes => new TagValue(bytes.Span),
+        Uri url => new TagValue(url),
+        ArraySegment<byte> bytes => new TagValue(bytes.AsSpan()),
         TagValue captured => captured,
         IList items => new TagValue(SafeText.Of(new Listing(items))),
         _ => new TagValue(SafeText.Of(value)),
@@ -109,6 +116,12 @@ public readonly struct TagValue
 
         public override string ToString() => $"[{string.Join(',', items.Cast<object?>().Take(MostItems).Select(Show))}{(items.Count > MostItems ? ",…" : "")}]";
 
-        private static string Show(object? item) => item is not byte[] && item is IList ? "[…]" : Capture(item).ToString();
+        private static string Show(object? item) => item switch
+        {
+            Uri url => UrlScrubber.KeepingNothing.Scrub("", url.ToString()),
+            byte[] bytes => ReadableBytes.TextOf(bytes, isCut: false) ?? $"[{bytes.Length} bytes]",
+            IList => "[…]",
+            _ => Capture(item).ToString(),
+        };
     }
 }

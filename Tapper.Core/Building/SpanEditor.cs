@@ -39,15 +39,15 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
         }
     }
 
-    public void Rename(string name) => (_span.Name, _span.IsRenamed) = (Bounded(name), true);
+    public void Rename(string name) => (_span.Name, _span.IsRenamed) = (Scrubbed(name), true);
 
     public void SetDefaultName(string name)
     {
         if (!_span.IsRenamed)
-            _span.Name = Bounded(name);
+            _span.Name = Scrubbed(name);
     }
 
-    public void SetService(string service) => _span.Endpoint = new ServiceEndpoint(Bounded(service));
+    public void SetService(string service) => _span.Endpoint = new ServiceEndpoint(Scrubbed(service));
 
     public void SetRootTag(string key, TagValue value)
     {
@@ -60,7 +60,7 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
     public void SetTraceTag(string key, TagValue value)
     {
         if ((_traceTags ??= []).Count < _maxAnnotations || _traceTags.ContainsKey(key))
-            _traceTags[Bounded(key)] = Bounded(value);
+            _traceTags[Bounded(key)] = Bounded(urls.Scrub(key, value));
         else
             CountDropped(1);
     }
@@ -71,8 +71,7 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
     {
         if (endpoint?.Service == _span.Endpoint.Service)
             endpoint = null;
-        if (UrlScrubber.UrlKeys.Contains(key) && value.Text is { } url)
-            value = new TagValue(urls.Scrub(key, url));
+        value = urls.Scrub(key, value);
         if (key == TagKeys.Error && endpoint is null)
             SetErrorTag(value);
         else
@@ -84,7 +83,7 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
         if (_span.Status == SpanStatus.Error && string.IsNullOrEmpty(message))
             return;
         _span.Status = SpanStatus.Error;
-        Mark(TagKeys.Error, new TagValue(string.IsNullOrEmpty(message) ? FailedWithoutMessage : Bounded(message)));
+        Mark(TagKeys.Error, new TagValue(string.IsNullOrEmpty(message) ? FailedWithoutMessage : Scrubbed(message)));
     }
 
     public void ClearFailure(SpanStatus status)
@@ -99,13 +98,13 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
         if (_span.Kind == SpanKind.Local)
             _span.Kind = EventNames.SideOf(value);
         if (HasRoom())
-            (Details.Events ??= []).Add(new SpanEvent(Bounded(value), _time, Bounded(endpoint), Bounded(attributes)));
+            (Details.Events ??= []).Add(new SpanEvent(Scrubbed(value), _time, Bounded(endpoint), Bounded(attributes)));
     }
 
     public void AddLink(in TraceContext context, SpanTag[] attributes)
     {
         if (HasRoom())
-            (Details.Links ??= []).Add(new SpanLink(context, Bounded(attributes)));
+            (Details.Links ??= []).Add(new SpanLink(context with { Baggage = default }, Bounded(attributes)));
     }
 
     public void SetAddress(SpanKind side, ServiceEndpoint endpoint)
@@ -196,9 +195,15 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
     private TagValue Bounded(TagValue value) => value.Length <= _maxLength ? value : Truncate(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ServiceEndpoint? Bounded(ServiceEndpoint? endpoint) => endpoint is null || endpoint.Service.Length <= _maxLength
-        ? endpoint
-        : new ServiceEndpoint(Bounded(endpoint.Service), endpoint.Ip, endpoint.Port);
+    private ServiceEndpoint? Bounded(ServiceEndpoint? endpoint)
+    {
+        if (endpoint is null)
+            return null;
+        string service = Scrubbed(endpoint.Service);
+        return service == endpoint.Service ? endpoint : new ServiceEndpoint(service, endpoint.Ip, endpoint.Port);
+    }
+
+    private string Scrubbed(string text) => Bounded(urls.ScrubWithin(text));
 
     // Always a copy: a delta can be applied to many spans.
     private SpanTag[] Bounded(SpanTag[] attributes)
@@ -209,7 +214,7 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
             CountDropped(attributes.Length - _maxAnnotations);
         var byKey = new OrderedDictionary<string, TagValue>();
         foreach (SpanTag tag in attributes.Take(_maxAnnotations))
-            byKey[Bounded(tag.Key)] = Bounded(tag.Value);
+            byKey[Bounded(tag.Key)] = Bounded(urls.Scrub(tag.Key, tag.Value));
         return [.. byKey.Select(pair => new SpanTag(pair.Key, pair.Value))];
     }
 

@@ -202,6 +202,7 @@ internal sealed class TraceBuilder
     private void ReportChunk()
     {
         _finishedChildren = 0;
+        _trace.HasLeftInChunks = true;
         Report(_spans.TakeFinishedChildren(), hasRoot: false);
     }
 

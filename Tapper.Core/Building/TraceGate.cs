@@ -1,12 +1,12 @@
 namespace Tapping;
 
 /// <summary>The last word on a finished trace, in its actor: tail sampling, then redaction.</summary>
-internal sealed class TraceGate(Recorder recorder, Redactor? rules, bool statisticsWanted)
+internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunner callbacks, bool statisticsWanted)
 {
-    private readonly TraceRedactor? _redactor = rules is null ? null : new TraceRedactor(rules);
+    public CallbackRunner Callbacks => callbacks;
 
     /// <summary>Whether the trace's fate depends on spans still to come, so that none should leave early.</summary>
-    public bool NeedsWhole(RecordedTrace trace) => (_redactor?.HasFilter == true && !trace.IsFiltered) || IsUndecided(trace);
+    public bool NeedsWhole(RecordedTrace trace) => (rules?.HasFilter == true && !trace.IsFiltered) || IsUndecided(trace);
 
     /// <summary>Whether tail sampling may yet keep the trace.</summary>
     public bool IsUndecided(RecordedTrace trace) => trace.Verdict is { Sampled: false, IsByHand: false } && recorder.Sampler.Tail is not null;
@@ -17,12 +17,12 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, bool statist
         RecordedTrace whole = trace.Origin ?? trace;
         if (IsUndecided(trace) && !whole.Verdict.IsByHand && recorder.Sampler.Tail?.KeepsAny(held) == true)
             trace.Verdict = whole.Verdict = Verdict.Chosen;
-        if (_redactor?.HasFilter == true && !whole.IsFiltered)
-            whole.IsFiltered |= !_redactor.Clean(held.ToArray().Select(span => span.CopyAt(span.EndTime)));
+        if (rules?.HasFilter == true && !whole.IsFiltered)
+            whole.IsFiltered |= Clean([.. held.ToArray().Select(span => span.CopyAt(span.EndTime))]) == false;
     }
 
     /// <summary>Redacts copies of a live trace's spans. False if a rule would drop the trace.</summary>
-    public bool MayShow(RecordedTrace trace, List<FinishedSpan> copies) => !(trace.Origin ?? trace).IsFiltered && _redactor?.Clean(copies) != false;
+    public bool MayShow(RecordedTrace trace, List<FinishedSpan> copies) => !(trace.Origin ?? trace).IsFiltered && Clean([.. copies]) == true;
 
     /// <summary>Why the trace goes to no ordinary reporter; null if it is kept.</summary>
     public DropReason? Judge(FinishedTrace trace)
@@ -30,13 +30,52 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, bool statist
         RecordedTrace whole = trace.Source.Origin ?? trace.Source;
         if (trace.Verdict is { Sampled: false, IsByHand: false })
         {
-            if (!whole.Verdict.Sampled && !whole.Verdict.IsByHand && recorder.Sampler.Tail?.Keeps(trace) == true)
+            bool? isKept = whole.Verdict is { Sampled: false, IsByHand: false } ? TailKeeps(trace) : false;
+            if (isKept is null)
+                return GiveUp(trace);
+            if (isKept.Value)
                 whole.Verdict = Verdict.Chosen;
             trace.Verdict = whole.Verdict;
         }
         bool isSeen = trace.Verdict.Sampled || statisticsWanted;
-        if (_redactor is not null && (isSeen || _redactor.HasFilter))
-            whole.IsFiltered |= !_redactor.Clean(trace.SpanArray);
+        if (rules is not null && (isSeen || rules.HasFilter))
+        {
+            if (Clean(trace.SpanArray) is not { } mayLeave)
+                return GiveUp(trace);
+            whole.IsFiltered |= !mayLeave;
+        }
         return whole.IsFiltered && isSeen ? DropReason.Filtered : trace.Verdict.Sampled ? null : DropReason.NotSampled;
+    }
+
+    private bool? TailKeeps(FinishedTrace trace) => recorder.Sampler.Tail switch
+    {
+        null => false,
+        var tail when tail.KeepsAny(trace.SpanArray) => true,
+        { HasPredicate: true } tail => AskPredicate(tail, trace),
+        _ => false,
+    };
+
+    private bool? AskPredicate(TailSampler tail, FinishedTrace trace)
+    {
+        trace.MayBeKept = true;
+        return callbacks.Run(() => tail.PredicateKeeps(trace));
+    }
+
+    /// <summary>False if a rule drops the trace, and null if a user's redactor did not answer in time.</summary>
+    private bool? Clean(FinishedSpan[] spans)
+    {
+        if (rules is null)
+            return true;
+        bool CleanNow() => new TraceRedactor(rules, recorder.Limits.ValueLength).Clean(spans);
+        return rules.HasUsersCode ? callbacks.Run(CleanNow) : CleanNow();
+    }
+
+    private DropReason GiveUp(FinishedTrace trace)
+    {
+        // The user's code may still be reading the spans.
+        trace.MayBeKept = true;
+        DropReason reason = callbacks.IsOutOfTime ? DropReason.Shutdown : DropReason.SlowCallback;
+        recorder.Warnings.SpansDropped(DropReason.SlowCallback);
+        return reason;
     }
 }

@@ -36,7 +36,7 @@ internal class SpanActivity : Activity
     /// <param name="parent">Its parent as the other tracer knows it.</param>
     public static Activity ShowToAll(AmbientFrame frame, string name, SpanKind kind, ActivityContext parent)
     {
-        if (!OtherTracer.IsPresent || OtherTracer.Start(name, kind, parent) is not { } shared)
+        if (!OtherTracer.TakesOurSpans || OtherTracer.Start(name, kind, parent) is not { } shared)
             return Show(frame, name);
         ActivityIds.Align(shared, frame.Id, isShared: true);
         OtherTracer.NotePlace(frame.Id, shared);

@@ -38,14 +38,14 @@ internal sealed class StandIns(Activity? hidden)
         else if (wasShown && isSameTrace && made.AddAlias(frame) is { } alias)
             ShowBaggage(frame, alias);
         else
-            made.Add(frame.Id, OtherTracer.IsPresent ? SpanActivity.ShowAgainToAll(frame, Name) : SpanActivity.Show(frame, Name));
+            made.Add(frame.Id, OtherTracer.TakesOurSpans ? SpanActivity.ShowAgainToAll(frame, Name) : SpanActivity.Show(frame, Name));
     }
 
     /// <summary>Gives the root of a new trace its activity.</summary>
     public static void Begin(AmbientFrame frame, string name, SpanKind kind, in TraceContext caller)
     {
         frame.Activity = Activity.Current;
-        ActivityContext parent = caller is { HasIds: true, IsOnlyLinked: false } && OtherTracer.IsPresent ? ActivityIds.Convert(caller) : default;
+        ActivityContext parent = caller is { HasIds: true, IsOnlyLinked: false } && OtherTracer.TakesOurSpans ? ActivityIds.Convert(caller) : default;
         StandIns made = Of(frame);
         made.Add(frame.Id, SpanActivity.ShowToAll(frame, name.Length > 0 ? name : Name, kind, parent));
     }

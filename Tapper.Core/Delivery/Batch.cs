@@ -31,6 +31,11 @@ internal abstract class Batch<TItem>
     /// <summary>Moves the later half into a new batch; null if this one cannot be divided.</summary>
     public virtual Batch<TItem>? Split() => null;
 
+    /// <summary>Gives back the memory that it does not need, as it begins a wait behind others.</summary>
+    public virtual void Shrink()
+    {
+    }
+
     /// <summary>Gives back pooled memory, once no send is using it.</summary>
     public virtual void Release()
     {

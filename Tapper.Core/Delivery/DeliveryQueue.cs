@@ -18,6 +18,9 @@ internal sealed class DeliveryQueue<TItem>(
     private bool _isSending;
     private bool _isStopped;
 
+    /// <summary>Without one, a full queue refuses whole items.</summary>
+    public IShedder<TItem>? Shedder { get; init; }
+
     public bool IsIdle => _entries == 0;
 
     /// <summary>When <see cref="TakeDue"/> will next have a batch, unless something happens first.</summary>
@@ -28,29 +31,22 @@ internal sealed class DeliveryQueue<TItem>(
 
     public void Add(TItem item, bool waitedForRoom)
     {
-        int total = destination.CountOf(item), done = 0;
         bool mayOverfill = waitedForRoom && options.WhenFull == WhenFull.Wait;
-        try
+        if (mayOverfill || _isStopped)
         {
-            while (done < total && !_isStopped)
-            {
-                // An item that has begun gets another batch's worth of room, so that small ones are never cut in two.
-                if (!mayOverfill && ledger.Bytes >= options.QueueBytes + (done == 0 ? 0 : options.BatchBytes))
-                {
-                    ledger.Refuse(total - done, DropReason.QueueFull);
-                    ledger.WarnOfFullQueue(warnings);
-                    return;
-                }
-                done += AddToOpenBatch(item, done, total);
-            }
-            if (done < total)
-                ledger.Refuse(total - done, DropReason.Shutdown);
+            AddWithin(item, long.MaxValue);
+            return;
         }
-        catch (Exception fault)
+        TItem? kept = Shedder is not null ? Shedder.Fit(item, ledger.Bytes) : ledger.IsFull ? default : item;
+        int shed = destination.CountOf(item) - (kept is null ? 0 : destination.CountOf(kept));
+        if (shed > 0)
         {
-            ledger.Refuse(total - done, DropReason.Fault);
-            Warn("fault", $"could not encode data and dropped it: {SafeText.Describe(fault)}. Please report this as a bug.");
+            ledger.Refuse(shed, DropReason.QueueFull);
+            ledger.WarnOfFullQueue(warnings);
         }
+        // An item that has begun gets another batch's worth of room, so that small ones are never cut in two.
+        if (kept is not null)
+            AddWithin(kept, options.QueueBytes + options.BatchBytes);
     }
 
     public Batch<TItem>? TakeDue()
@@ -96,7 +92,10 @@ internal sealed class DeliveryQueue<TItem>(
     /// <summary>Sends at once what is queued, and tells whether all of it, and all since the last flush, was accepted.</summary>
     public void Flush(TaskCompletionSource<bool> done)
     {
-        Seal();
+        // Sealing at each flush of an outage would fill the queue with tiny batches, each with a buffer of its own.
+        if (_sealed.Count == 0)
+            Seal();
+        _openDue = long.MinValue;
         if (!_flushes.Any)
             _backoff.Reset();
         _flushes.Add(done, _entries);
@@ -115,6 +114,31 @@ internal sealed class DeliveryQueue<TItem>(
         _flushes.FailAll();
     }
 
+    private void AddWithin(TItem item, long mostBytes)
+    {
+        int total = destination.CountOf(item), done = 0;
+        try
+        {
+            while (done < total && !_isStopped)
+            {
+                if (ledger.Bytes >= mostBytes)
+                {
+                    ledger.Refuse(total - done, DropReason.QueueFull);
+                    ledger.WarnOfFullQueue(warnings);
+                    return;
+                }
+                done += AddToOpenBatch(item, done, total);
+            }
+            if (done < total)
+                ledger.Refuse(total - done, DropReason.Shutdown);
+        }
+        catch (Exception fault)
+        {
+            ledger.Refuse(total - done, DropReason.Fault);
+            Warn("fault", $"could not encode data and dropped it: {SafeText.Describe(fault)}. Please report this as a bug.");
+        }
+    }
+
     private int AddToOpenBatch(TItem item, int from, int total)
     {
         if (_open is null)
@@ -131,6 +155,8 @@ internal sealed class DeliveryQueue<TItem>(
 
     private void Seal()
     {
+        if (_sealed.Count > 0)
+            _open?.Shrink();
         if (_open is { Count: > 0 })
             _sealed.AddLast(_open);
         else

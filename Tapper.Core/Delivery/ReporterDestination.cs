@@ -25,7 +25,7 @@ internal sealed class ReporterDestination(IReporter reporter, bool isOwned) : ID
         public override int Add(FinishedTrace item, int from, int maxCount, int maxBytes)
         {
             int spans = item.SpanArray.Length;
-            long bytes = TraceSize.Estimate(item.SpanArray);
+            long bytes = TraceSize.Estimate(item);
             if (Count > 0 && (reporter is ITakesOneTrace || Count + spans > maxCount || Bytes + bytes > maxBytes))
                 return 0;
             _traces.Add(item);

@@ -3,25 +3,47 @@ namespace Tapping;
 /// <summary>Roughly the memory that a finished trace holds, counting shared strings as its own.</summary>
 internal static class TraceSize
 {
-    private const int SpanBytes = 128;
-    private const int DetailBytes = 64;
-    private const int TagBytes = 24;
+    private const int TraceBytes = 400;
+    private const int SpanBytes = 176;
+    private const int DetailBytes = 96;
+    private const int EndpointBytes = 96;
+    private const int TagBytes = 32;
+    private const int StringBytes = 24;
+
+    /// <summary>With what came from the caller, which the trace keeps alive although little of it is reported.</summary>
+    public static long Estimate(FinishedTrace trace)
+    {
+        Inheritance? inherited = trace.Source.Inherited;
+        long fromCaller = inherited is null ? 0 : Estimate(inherited.Baggage.Header) + Estimate(inherited.RequestId) + Estimate(inherited.Vendor);
+        return TraceBytes + fromCaller + Estimate(trace.SpanArray);
+    }
 
     public static long Estimate(FinishedSpan[] spans)
     {
         long bytes = 0;
         foreach (FinishedSpan span in spans)
-        {
-            bytes += SpanBytes + (2L * span.Name.Length);
-            foreach (ref readonly SpanTag tag in span.TagSpan)
-                bytes += Estimate(tag);
-            if (span.Details?.Events is { } events)
-                bytes += events.Sum(e => DetailBytes + (2L * e.Value.Length) + e.Attributes.Sum(tag => Estimate(tag)));
-            if (span.Details?.Links is { } links)
-                bytes += links.Sum(link => DetailBytes + link.Attributes.Sum(tag => Estimate(tag)));
-        }
+            bytes += Estimate(span);
         return bytes;
     }
 
-    private static long Estimate(in SpanTag tag) => TagBytes + (2L * (tag.Key.Length + tag.Value.Length));
+    public static long Estimate(FinishedSpan span)
+    {
+        long bytes = SpanBytes + Estimate(span.Name) + (2L * span.Endpoint.Service.Length) + Estimate(span.Remote);
+        foreach (ref readonly SpanTag tag in span.TagSpan)
+            bytes += Estimate(tag);
+        if (span.Details is not { } details)
+            return bytes;
+        bytes += DetailBytes + Estimate(details.ClientAddress) + Estimate(details.ServerAddress);
+        bytes += details.Events?.Sum(e => DetailBytes + Estimate(e.Value) + Estimate(e.Endpoint) + e.Attributes.Sum(tag => Estimate(tag))) ?? 0;
+        return bytes + (details.Links?.Sum(link => (2 * DetailBytes) + Estimate(link.Context.Vendor) + link.Attributes.Sum(tag => Estimate(tag))) ?? 0);
+    }
+
+    private static long Estimate(in SpanTag tag) => TagBytes + (2L * tag.Key.Length) + (tag.Value.Length is > 0 and int length ? StringBytes + (2L * length) : 0) + Estimate(tag.Endpoint);
+
+    private static long Estimate(string? text) => text is null ? 0 : StringBytes + (2L * text.Length);
+
+    private static long Estimate(ServiceEndpoint? endpoint) => endpoint is null ? 0 : EndpointBytes + (2L * endpoint.Service.Length);
+
+    private static long Estimate(VendorState? vendor) =>
+        vendor is null ? 0 : DetailBytes + Estimate(vendor.TraceState) + Estimate(vendor.DatadogTags) + Estimate(vendor.DatadogOrigin);
 }

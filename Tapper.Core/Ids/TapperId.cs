@@ -36,6 +36,9 @@ public readonly struct TapperId : IEquatable<TapperId>
     /// <summary>Whether the trace is to be reported, which is also what other services are told.</summary>
     public bool Sampled => Trace?.Verdict.Sampled ?? false;
 
+    /// <summary>Whether what is added to the span may be reported, so that a costly tag is worth making. With tail sampling it is true where <see cref="Sampled"/> is not.</summary>
+    public bool IsRecording => Trace is RecordedTrace { IsLive: true };
+
     /// <summary>The same decision in finer terms. <c>Tapper.SetPriority</c> changes it.</summary>
     public SamplingPriority Priority => Trace?.Verdict.Priority ?? SamplingPriority.AutoDrop;
 

@@ -102,14 +102,14 @@ internal sealed class Intake
         Ring(urgent ? UrgentBacklog : waiting);
     }
 
-    /// <summary>Moves every waiting trace to the engine's queue, and restocks the lanes with as many inboxes.</summary>
+    /// <summary>Moves every waiting trace to the engine's queue, and gives the lanes an inbox for each that new traces took.</summary>
     public void Drain(Queue<RecordedTrace> into, InboxPool spare)
     {
         foreach (IntakeLane lane in _lanes)
         {
             lane.Gate.Enter();
             Span<RecordedTrace> taken = lane.Take(ref _spareQueue);
-            spare.MoveTo(lane.Inboxes, taken.Length);
+            spare.MoveTo(lane.Inboxes, lane.TakeNewlyAdmitted());
             lane.Gate.Exit();
             foreach (RecordedTrace trace in taken)
                 into.Enqueue(trace);

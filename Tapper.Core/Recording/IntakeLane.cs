@@ -8,6 +8,7 @@ internal sealed class IntakeLane(int inboxes)
     // Padded, because the collector moves the lanes next to each other.
     private State _state;
     private RecordedTrace[] _waiting = [];
+    private long _admittedAtLastLook;
 
     public InboxPool Inboxes { get; } = new(inboxes);
 
@@ -28,6 +29,14 @@ internal sealed class IntakeLane(int inboxes)
             Array.Resize(ref _waiting, Math.Max(16, _waiting.Length * 2));
         _waiting[_state.Waiting] = trace;
         return ++_state.Waiting;
+    }
+
+    /// <summary>How many traces were admitted since the last call.</summary>
+    public int TakeNewlyAdmitted()
+    {
+        long admitted = _state.Admitted - _admittedAtLastLook;
+        _admittedAtLastLook = _state.Admitted;
+        return (int)admitted;
     }
 
     /// <summary>Swaps the array of waiting traces for an empty one, and gives the filled part.</summary>

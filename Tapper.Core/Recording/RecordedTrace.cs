@@ -15,7 +15,7 @@ internal sealed class RecordedTrace : LocalTrace
     private long _endOfLife = long.MaxValue;
     private long _lateUntil = long.MaxValue;
     private int _heldSpans = 1;
-    private int _openChildren;
+    private OpenSpans _openChildren;
     private int _openIndependents;
     private bool _isReleased;
     private bool _isHeld;
@@ -49,6 +49,8 @@ internal sealed class RecordedTrace : LocalTrace
 
     /// <summary>True once redaction has dropped a part of the trace, or it has turned out to be the viewer's own.</summary>
     public bool IsFiltered { get; set; }
+
+    public bool HasLeftInChunks { get; set; }
 
     public int DroppedSpans { get; private set; }
 
@@ -99,7 +101,7 @@ internal sealed class RecordedTrace : LocalTrace
             if (isOpen && (fits = _heldSpans < Recorder.Limits.SpansPerTrace))
             {
                 _heldSpans++;
-                _openChildren++;
+                _openChildren.Add(spanId);
                 _openIndependents += subject is SpanOpening { IsIndependent: true } ? 1 : 0;
                 Ledger.CountStarted(LaneIndex);
                 ref Call call = ref _inbox!.Add(CallType.Start, spanId, now, timestamp);
@@ -139,7 +141,9 @@ internal sealed class RecordedTrace : LocalTrace
             if (Touch(now) && _inbox!.Size < Recorder.InboxLimit * (type == CallType.Finish ? 2 : 1))
             {
                 Attach(ref _inbox.Add(type, spanId, now, timestamp), deltas);
-                if ((type == CallType.Finish && --_openChildren <= 0 && _endsWithLastChild && !_async) | (isIndependent && --_openIndependents == 0 && _isReleased))
+                bool wasLastChild = type == CallType.Finish && _openChildren.Remove(spanId) && _openChildren.IsEmpty;
+                bool wasLastIndependent = isIndependent && --_openIndependents == 0;
+                if ((wasLastChild && _endsWithLastChild && !_async) || (wasLastIndependent && _isReleased))
                     Close(CallType.Close, now, null);
             }
             else
@@ -171,7 +175,7 @@ internal sealed class RecordedTrace : LocalTrace
             Attach(ref call, deltas);
             if (mode == FinishMode.Async && !_async)
                 _async = _inbox.Attach(ref call, [Annotate.Async()]);
-            _endsWithLastChild |= mode == FinishMode.AfterChildren && _openChildren > 0;
+            _endsWithLastChild |= mode == FinishMode.AfterChildren && !_openChildren.IsEmpty;
             if (_isHeld)
                 (_isHeld, _endOfLife) = (false, long.MaxValue);
             if (_async || _endsWithLastChild)
@@ -283,6 +287,8 @@ internal sealed class RecordedTrace : LocalTrace
     {
         _inbox!.Add(cause, RootSpanId, now, timestamp);
         _closed = true;
+        // A queue may hold the trace for long, and these hold activities.
+        (_pending, _openChildren) = (null, default);
         _lateUntil = Math.Min(_lateUntil, now + Ttl);
     }
 

@@ -12,8 +12,10 @@ internal sealed class Recorder
     private volatile bool _enabled = true;
     private volatile HeadSampler _sampler;
 
-    public Recorder(RecorderSettings settings, HeadSampler sampler, Warnings warnings, IIntakeBell bell)
+    public Recorder(RecorderSettings settings, HeadSampler sampler, CallbackWatch callbacks, IIntakeBell bell)
     {
+        Warnings warnings = callbacks.Warnings;
+        Callbacks = callbacks;
         (_endpoint, Limits, Time, _reportersShareSpans) = (settings.Endpoint, settings.Limits, settings.Time, settings.ReportersShareSpans);
         (_sampler, Warnings, Urls, SpeaksDatadog) = (sampler, warnings, settings.Urls, settings.SpeaksDatadog);
         _ttl = Time.ToTimestampUnits(settings.Ttl);
@@ -60,6 +62,8 @@ internal sealed class Recorder
     public Intake Intake { get; }
 
     public Warnings Warnings { get; }
+
+    public CallbackWatch Callbacks { get; }
 
     public TracerCounters Counters { get; }
 

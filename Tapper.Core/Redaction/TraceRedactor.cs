@@ -1,36 +1,51 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.InteropServices;
+
 namespace Tapping;
 
-/// <summary>Redacts spans in place, before anything outside the trace's actor has them. Only the engine's thread uses it.</summary>
-internal sealed class TraceRedactor(Redactor rules)
+/// <summary>Redacts some spans in place, before anything outside the trace's actor has them. Make one for each use.</summary>
+internal struct TraceRedactor(Redactor rules, int valueLength)
 {
-    private readonly bool _hidesMessages = rules.ActionFor(TagKeys.ExceptionMessage) != RedactionAction.Keep;
     private bool _isFiltered;
-
-    public bool HasFilter => rules.HasFilter;
 
     /// <summary>False if the trace must be dropped.</summary>
     public bool Clean(IEnumerable<FinishedSpan> spans)
     {
-        _isFiltered = false;
         foreach (FinishedSpan span in spans)
         {
             span.Name = Clean(span.Name);
-            if (_hidesMessages && span.Tag(TagKeys.ExceptionMessage) is not null)
-                HideCopiesOfMessage(span);
-            for (int i = span.TagCount - 1; i >= 0; i--)
-            {
-                // Without its tag, Zipkin would not show a failure.
-                if (Clean(span.TagSpan[i], mayRemove: span.TagSpan[i].Key != TagKeys.Error) is { } tag)
-                    span.TagSpan[i] = tag;
-                else
-                    span.RemoveTagAt(i);
-            }
-            if (span.Details is not { } details)
-                continue;
-            details.Events = details.Events?.ConvertAll(e => new SpanEvent(Clean(e.Value), e.Time, e.Endpoint, Clean(e.Attributes)));
-            details.Links = details.Links?.ConvertAll(link => new SpanLink(link.Context, Clean(link.Attributes)));
+            span.Endpoint = Clean(span.Endpoint);
+            span.Remote = Clean(span.Remote);
+            CleanTags(span);
+            if (span.Details is { } details)
+                CleanDetails(details);
         }
         return !_isFiltered;
+    }
+
+    private void CleanTags(FinishedSpan span)
+    {
+        if (span.Tag(TagKeys.ExceptionMessage) is not null && rules.ActionFor(TagKeys.ExceptionMessage) != RedactionAction.Keep)
+            HideCopiesOfMessage(span);
+        for (int i = span.TagCount - 1; i >= 0; i--)
+        {
+            // Without its tag, Zipkin would not show a failure.
+            if (Clean(span.TagSpan[i], mayRemove: span.TagSpan[i].Key != TagKeys.Error) is { } tag)
+                span.TagSpan[i] = tag;
+            else
+                span.RemoveTagAt(i);
+        }
+    }
+
+    private void CleanDetails(SpanDetails details)
+    {
+        foreach (ref SpanEvent e in CollectionsMarshal.AsSpan(details.Events))
+            e = new SpanEvent(Clean(e.Value), e.Time, Clean(e.Endpoint), Clean(e.Attributes));
+        foreach (ref SpanLink link in CollectionsMarshal.AsSpan(details.Links))
+        {
+            bool hidesSecret = link.Context.TraceState is { } state && rules.HideIn(state) != state;
+            link = new SpanLink(hidesSecret ? link.Context with { TraceState = null } : link.Context, Clean(link.Attributes));
+        }
     }
 
     // An exception's message is also the span's error, and stands between the frames of its stack trace.
@@ -42,26 +57,45 @@ internal sealed class TraceRedactor(Redactor rules)
                 continue;
             string text = tag.Value.ToString();
             // A filter must see the text before it goes.
-            Inspect(tag.Key, text);
-            text = tag.Key == TagKeys.Error ? UrlScrubber.Redacted : string.Join('\n', text.Split('\n').Where(line => line.StartsWith("   at ", StringComparison.Ordinal)));
-            tag = new SpanTag(tag.Key, new TagValue(text), tag.Endpoint);
+            Inspect(tag.Key, tag.Value);
+            IEnumerable<string> frames = text.Split('\n').Where(line => line.StartsWith("   at ", StringComparison.Ordinal));
+            tag = new SpanTag(tag.Key, new TagValue(tag.Key == TagKeys.Error ? UrlScrubber.Redacted : string.Join('\n', frames)), tag.Endpoint);
         }
     }
 
-    private string Clean(string text) => Inspect("", text) is { Action: not RedactionAction.Keep } result ? result.Text : text;
+    private string Clean(string text) => Inspect("", new TagValue(text)) is { Action: not RedactionAction.Keep } result ? result.Text : text;
 
-    private SpanTag[] Clean(IReadOnlyList<SpanTag> attributes) => [.. attributes.Select(tag => Clean(tag, mayRemove: true)).OfType<SpanTag>()];
+    [return: NotNullIfNotNull(nameof(endpoint))]
+    private readonly ServiceEndpoint? Clean(ServiceEndpoint? endpoint) =>
+        endpoint is not null && rules.HideIn(endpoint.Service) is var service && service != endpoint.Service ? new(service, endpoint.Ip, endpoint.Port) : endpoint;
 
-    private SpanTag? Clean(SpanTag tag, bool mayRemove) => Inspect(tag.Key, tag.Value.ToString()) switch
+    private SpanTag[] Clean(IReadOnlyList<SpanTag> attributes)
     {
-        { Action: RedactionAction.Keep } => tag,
-        { Action: RedactionAction.Remove } when mayRemove => null,
-        RedactionResult result => new SpanTag(tag.Key, new TagValue(result.Text), tag.Endpoint),
-    };
+        var kept = new List<SpanTag>(attributes.Count);
+        foreach (SpanTag attribute in attributes)
+        {
+            if (Clean(attribute, mayRemove: true) is { } tag)
+                kept.Add(tag);
+        }
+        return [.. kept];
+    }
 
-    private RedactionResult Inspect(string key, string value)
+    private SpanTag? Clean(SpanTag tag, bool mayRemove)
     {
-        RedactionResult result = rules.Inspect(key, value);
+        RedactionResult result = Inspect(tag.Key, tag.Value);
+        if (result.Action == RedactionAction.Remove && mayRemove)
+            return null;
+        TagValue value = result.Action == RedactionAction.Keep ? tag.Value : new TagValue(result.Text);
+        return new SpanTag(tag.Key == TagKeys.Error ? tag.Key : rules.HideIn(tag.Key), value, Clean(tag.Endpoint));
+    }
+
+    private RedactionResult Inspect(string key, TagValue value)
+    {
+        // A cut may leave one character fewer, so as not to split a pair.
+        bool reachesLimit = value.Length >= valueLength - 1;
+        RedactionResult result = value.Type == TagType.Bytes
+            ? rules.Inspect(key, value.Bytes, isCut: reachesLimit)
+            : rules.Inspect(key, value.ToString(), isCut: value.Text is [.., '…'] && (reachesLimit || key is TagKeys.RequestBody or TagKeys.ResponseBody));
         _isFiltered |= result.Action == RedactionAction.Filter;
         return result;
     }

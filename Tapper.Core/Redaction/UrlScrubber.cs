@@ -1,11 +1,14 @@
 using System.Collections.Frozen;
+using System.Text.RegularExpressions;
 
 namespace Tapping;
 
-/// <summary>Takes credentials, query values and fragments out of the tags that hold URLs, whoever set them.</summary>
-internal sealed class UrlScrubber(IEnumerable<string> keptParameters)
+/// <summary>Takes credentials, query values and fragments out of every URL in a span, whoever put it there.</summary>
+internal sealed partial class UrlScrubber(IEnumerable<string> keptParameters)
 {
     public const string Redacted = "REDACTED";
+
+    private const int ShortestUrl = 7;
 
     private readonly FrozenSet<string> _kept = keptParameters.ToFrozenSet(StringComparer.OrdinalIgnoreCase);
 
@@ -23,6 +26,22 @@ internal sealed class UrlScrubber(IEnumerable<string> keptParameters)
         int question = text.IndexOf('?');
         return question < 0 ? ScrubCredentials(text) : $"{ScrubCredentials(text[..question])}?{ScrubQuery(text[(question + 1)..])}";
     }
+
+    /// <summary>A value that is a URL by its key or its type may be relative. In any other text, a URL is known by its scheme.</summary>
+    public TagValue Scrub(string key, TagValue value)
+    {
+        if (value.Text is not { } text)
+            return value;
+        string scrubbed = value.IsUrl || UrlKeys.Contains(key) ? Scrub(key, text) : ScrubWithin(text);
+        return new TagValue(scrubbed);
+    }
+
+    public string ScrubWithin(string text) =>
+        text.Length > ShortestUrl && text.Contains("://", StringComparison.Ordinal) ? AfterScheme().Replace(text, url => Scrub("", url.Value)) : text;
+
+    // A full stop or a bracket at the end belongs to the sentence.
+    [GeneratedRegex("""(?<=\w)://[^\s"<>\\]*[^\s"'<>\\.,;)\]}]""")]
+    private static partial Regex AfterScheme();
 
     private static string ScrubCredentials(string url)
     {

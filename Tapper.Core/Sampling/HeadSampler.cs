@@ -13,18 +13,18 @@ internal sealed class HeadSampler
     private readonly SampleRate _ownKept;
     private readonly SampleRate? _onlyVoice;
     private readonly ReporterAdvice _advice;
-    private readonly Warnings _warnings;
+    private readonly CallbackWatch _watch;
 
-    public HeadSampler(SamplingOptions options, ReporterAdvice advice, TimeProvider time, Warnings warnings)
+    public HeadSampler(SamplingOptions options, ReporterAdvice advice, TimeProvider time, CallbackWatch watch)
     {
-        (_own, _advice, _warnings) = (options.Sampler, advice, warnings);
+        (_own, _advice, _watch) = (options.Sampler, advice, watch);
         _limit = options.Limit is { } perSecond ? new RateLimit(perSecond, time) : null;
         _rules = [.. options.Rules.Select(rule => new RuleMatcher(rule, _limit))];
         _rate = options.Rate < 1 ? new SampleRate(options.Rate, Verdict.ByRule, _limit) : null;
         (_all, _ownKept) = (new SampleRate(1, Verdict.ByDefault), new SampleRate(1, Verdict.ByRule, _limit));
         _onlyVoice = _rules.Length > 0 || _own is not null || _limit is not null ? null : _rate ?? (advice is (null, null) ? _all : null);
         HasRouteRules = Array.Exists(_rules, rule => rule.NamesRoute);
-        Tail = TailSampler.From(options.Keep, warnings);
+        Tail = TailSampler.From(options.Keep, watch);
     }
 
     public TailSampler? Tail { get; }
@@ -114,13 +114,16 @@ internal sealed class HeadSampler
 
     private Verdict? Ask(ISampler? sampler, in SamplingRequest request)
     {
+        if (sampler is null)
+            return null;
         try
         {
-            return sampler is null ? null : sampler.ShouldSample(request) ? _ownKept.Decide(request.TraceId) : _ownKept.Dropped;
+            using CallbackWatch.Call call = _watch.Enter("sampler", sampler.GetType());
+            return sampler.ShouldSample(request) ? _ownKept.Decide(request.TraceId) : _ownKept.Dropped;
         }
         catch (Exception fault)
         {
-            _warnings.Raise("sampler", $"The sampler {sampler!.GetType().Name} threw {SafeText.Describe(fault)}. Until that is fixed, tapper.sampling.rate decides.");
+            _watch.Warnings.Raise("sampler", $"The sampler {sampler.GetType().Name} threw {SafeText.Describe(fault)}. Until that is fixed, tapper.sampling.rate decides.");
             return null;
         }
     }

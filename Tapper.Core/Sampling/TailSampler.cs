@@ -1,16 +1,18 @@
 namespace Tapping;
 
 /// <summary>The second look at a finished trace that head sampling passed over.</summary>
-internal sealed class TailSampler(KeepOptions options, Warnings warnings)
+internal sealed class TailSampler(KeepOptions options, CallbackWatch watch)
 {
     private readonly bool _errors = options.Errors;
     private readonly bool _timeouts = options.Timeouts;
     private readonly TimeSpan _slowerThan = options.SlowerThan ?? TimeSpan.MaxValue;
     private readonly Func<FinishedTrace, bool>? _predicate = options.Predicate;
 
+    public bool HasPredicate => _predicate is not null;
+
     /// <summary>Null if nothing could keep a trace, so that none need be recorded for it.</summary>
-    public static TailSampler? From(KeepOptions options, Warnings warnings) =>
-        options is { Errors: false, Timeouts: false, ByHand: false, SlowerThan: null, Predicate: null } ? null : new TailSampler(options, warnings);
+    public static TailSampler? From(KeepOptions options, CallbackWatch watch) =>
+        options is { Errors: false, Timeouts: false, ByHand: false, SlowerThan: null, Predicate: null } ? null : new TailSampler(options, watch);
 
     public bool KeepsAny(ReadOnlySpan<FinishedSpan> spans)
     {
@@ -22,18 +24,16 @@ internal sealed class TailSampler(KeepOptions options, Warnings warnings)
         return false;
     }
 
-    public bool Keeps(FinishedTrace trace)
+    public bool PredicateKeeps(FinishedTrace trace)
     {
-        if (KeepsAny(trace.SpanArray))
-            return true;
         try
         {
-            trace.MayBeKept |= _predicate is not null;
-            return _predicate?.Invoke(trace) ?? false;
+            using CallbackWatch.Call call = watch.Enter("predicate of tapper.sampling.keep", null);
+            return _predicate!(trace);
         }
         catch (Exception fault)
         {
-            warnings.Raise("keep", $"The predicate of tapper.sampling.keep threw {SafeText.Describe(fault)}. Until that is fixed, such traces are kept.");
+            watch.Warnings.Raise("keep", $"The predicate of tapper.sampling.keep threw {SafeText.Describe(fault)}. Until that is fixed, such traces are kept.");
             return true;
         }
     }

@@ -15,6 +15,8 @@ internal static class TagKeys
     public const string HttpPath = "http.path";
     public const string HttpRoute = "http.route";
     public const string HttpQuery = "http.query";
+    public const string RequestBody = "http.request.body";
+    public const string ResponseBody = "http.response.body";
     public const string HttpUrl = "http.url";
     public const string RequestId = "request_id";
     public const string HttpStatusCode = "http.status_code";

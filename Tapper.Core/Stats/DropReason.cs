@@ -35,4 +35,7 @@ public enum DropReason
 
     /// <summary>A redaction rule dropped its trace. This is no failure.</summary>
     Filtered,
+
+    /// <summary>Your redactor or keep predicate hung, or could not keep up.</summary>
+    SlowCallback,
 }

@@ -27,6 +27,9 @@ public sealed class TracerStats : SpanCounts
     /// <summary>Traces that were joined with the caller's decision not to sample them.</summary>
     public long UnsampledByCaller { get; private init; }
 
+    /// <summary>Names a redactor, predicate or sampler of yours that hangs or is slow; null if none does.</summary>
+    public string? CallbackProblem { get; private init; }
+
     internal static TracerStats Read(Recorder recorder, IEnumerable<QueueLedger> configured, QueueLedger perTrace)
     {
         List<ReporterStats> reporters = [.. configured.Select(queue => queue.Read(recorder.ConfiguredLedger))];
@@ -37,6 +40,7 @@ public sealed class TracerStats : SpanCounts
         return new TracerStats(parts)
         {
             Reporters = reporters,
+            CallbackProblem = recorder.Callbacks.Problem,
             LiveTraces = recorder.Intake.LiveTraces,
             DroppedAnnotations = recorder.Counters.DroppedAnnotations,
             TruncatedValues = recorder.Counters.TruncatedValues,

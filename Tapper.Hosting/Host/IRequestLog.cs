@@ -3,10 +3,12 @@ namespace Tapping;
 /// <summary>Where Tapper.AspNetCore tells Tapper.Logging of each request. Neither references the other.</summary>
 internal interface IRequestLog
 {
+    bool WritesLines { get; }
+
     /// <summary>Puts the request in the context of this async flow's entries.</summary>
     void Start(RequestSummary request);
 
-    void Finish(RequestSummary request, int status);
+    void Finish(RequestSummary request, int status, long? size);
 }
 
 /// <summary>Who a request is from and for. Middleware such as <c>UseForwardedHeaders</c> changes that as the request goes through.</summary>

@@ -24,10 +24,5 @@ internal sealed class TracerLifetime : IHostedLifecycleService
 
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    public async Task StoppedAsync(CancellationToken cancellationToken)
-    {
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
-        deadline.CancelAfter(_tracer.Options.ShutdownTimeout);
-        await _tracer.FlushAsync(deadline.Token).ConfigureAwait(false);
-    }
+    public Task StoppedAsync(CancellationToken cancellationToken) => _tracer.FlushToStopAsync(cancellationToken);
 }

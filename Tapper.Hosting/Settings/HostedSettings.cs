@@ -11,6 +11,7 @@ internal sealed record OptionsChange(Action<TracerOptions> Apply);
 internal sealed class HostedSettings(IConfiguration configuration, IHostEnvironment environment, IEnumerable<OptionsChange> changes)
 {
     private readonly string? _file = ConfigFile.FindDefault(environment.ContentRootPath, AppContext.BaseDirectory);
+    private ConfigNode? _loadedSection;
 
     /// <summary>The file's text when the settings were last loaded.</summary>
     public string? LoadedText { get; private set; }
@@ -20,6 +21,9 @@ internal sealed class HostedSettings(IConfiguration configuration, IHostEnvironm
 
     public bool HasFile => _file is not null;
 
+    /// <summary>False after an edit of the application's other settings.</summary>
+    public bool HasChanged => ReadFile() != LoadedText || !ConfigNode.AreSame(ReadSection(), _loadedSection);
+
     public IChangeToken WatchSection() => configuration.GetReloadToken();
 
     public string ReadFile() => _file is null ? "" : ConfigFile.Read(_file);
@@ -27,8 +31,8 @@ internal sealed class HostedSettings(IConfiguration configuration, IHostEnvironm
     public TracerOptions Load()
     {
         string text = LoadedText = ReadFile();
-        IConfigurationSection section = configuration.GetSection(OptionsLoader.Root);
-        return OptionsLoader.Load(problems => HoconParser.Parse(text, _file, problems), section.GetChildren().Any() ? ToNode(section, section.Key) : null, options =>
+        _loadedSection = ReadSection();
+        return OptionsLoader.Load(problems => HoconParser.Parse(text, _file, problems), ReadSection(), options =>
         {
             options.ApplicationName = environment.ApplicationName;
             foreach (OptionsChange change in changes)
@@ -50,4 +54,6 @@ internal sealed class HostedSettings(IConfiguration configuration, IHostEnvironm
             : section.Value is { } value ? new ConfigText(value.Trim(), origin)
             : new ConfigNull(origin);
     }
+
+    private ConfigNode? ReadSection() => configuration.GetSection(OptionsLoader.Root) is var section && section.GetChildren().Any() ? ToNode(section, section.Key) : null;
 }

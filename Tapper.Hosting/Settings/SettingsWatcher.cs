@@ -15,11 +15,13 @@ internal sealed partial class SettingsWatcher : IDisposable
     private readonly ILogger _logger;
     private readonly ITimer? _timer;
     private readonly IDisposable _sectionWatch;
+    private TracerOptions _applied;
     private string? _lastSeen;
 
     public SettingsWatcher(HostedSettings settings, Tracer tracer, ILogger logger)
     {
         (_settings, _tracer, _logger) = (settings, tracer, logger);
+        _applied = tracer.Options;
         using AsyncFlowControl? noCapture = ExecutionContext.IsFlowSuppressed() ? null : ExecutionContext.SuppressFlow();
         _sectionWatch = ChangeToken.OnChange(settings.WatchSection, () => Guard(Apply));
         if (settings.HasFile)
@@ -43,11 +45,17 @@ internal sealed partial class SettingsWatcher : IDisposable
 
     private void Apply()
     {
+        if (!_settings.HasChanged)
+            return;
         TracerOptions options = _settings.Load();
         VariableDefaults.Apply(options, new Variables(options.ReadVariable, (_, _) => { }));
         _settings.Edited?.Invoke(options);
-        _tracer.UpdateSampling(options.Sampling);
-        _tracer.Enabled = options.Enabled;
+        // Code may have changed the running tracer, and keeps its say on every key that the edit left alone.
+        if (!OptionsEdit.AreSame(_applied.Sampling, options.Sampling))
+            _tracer.UpdateSampling(OptionsEdit.Apply(_applied.Sampling, options.Sampling, _tracer.Sampling));
+        if (options.Enabled != _applied.Enabled)
+            _tracer.Enabled = options.Enabled;
+        _applied = options;
         // Reading the settings made the reporters that they name.
         foreach (CustomReporterOptions unused in options.Reporters.OfType<CustomReporterOptions>().Where(reporter => reporter.IsOwned))
             (unused.Reporter as IDisposable)?.Dispose();

@@ -17,6 +17,8 @@ internal sealed class ValuesState : IReadOnlyList<KeyValuePair<string, object?>>
         (Message, HasCut) = (message, capture.HasCut);
     }
 
+    public ValuesState(LogFields captured, string? message, bool hasCut) => (Fields, Message, HasCut) = (captured, message, hasCut);
+
     public LogFields Fields { get; }
 
     /// <summary>Null if the values are the message.</summary>

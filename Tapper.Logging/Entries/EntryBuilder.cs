@@ -12,10 +12,12 @@ internal static class EntryBuilder
         if (exception is not null)
             entry.ExceptionFields = capture.Capture(exception);
         EntryRedactor? redactor = settings.Redactor is { } rules ? new EntryRedactor(rules) : null;
-        isFormatterSafe &= redactor?.CleanValues(entry) != true;
+        isFormatterSafe &= redactor?.CleanValues(entry, template) != true;
         string? message = entry.IsPairs ? Logfmt.Pairs(entry.ValueFields) : isFormatterSafe || template is null ? Format(state, exception, formatter) : null;
         entry.Message = capture.Text(message ?? (template is null ? "[the formatter threw]" : MessageTemplate.Render(template, entry.ValueFields, given)));
-        return redactor?.CleanRest(entry, mayQuoteValues: template is null && !entry.IsPairs) ?? true;
+        bool isKept = redactor?.CleanRest(entry, mayQuoteValues: template is null && !entry.IsPairs) ?? true;
+        entry.IsRedacted = redactor?.HasChanged == true;
+        return isKept;
     }
 
     public static LogFields Capture(IReadOnlyList<KeyValuePair<string, object?>> given, ref ValueCapture capture, out string? template)

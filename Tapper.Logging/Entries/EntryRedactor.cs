@@ -11,12 +11,17 @@ internal sealed class EntryRedactor(Redactor rules)
     private string _section = "";
     private bool _isFiltered;
 
+    /// <summary>Whether any rule has matched.</summary>
+    public bool HasChanged { get; private set; }
+
     /// <summary>True if a value changed, so that the message must be rendered from the new ones.</summary>
-    public bool CleanValues(LogEntry entry)
+    public bool CleanValues(LogEntry entry, string? template)
     {
         LogFields before = entry.ValueFields;
+        if (template is not null)
+            entry.ValueFields = HideBehindKeys(before, template);
         _section = $"{entry.EventName ?? EntryShape.ValuesKey}.";
-        return (entry.ValueFields = Clean(before, "")) != before;
+        return (entry.ValueFields = Clean(entry.ValueFields, "")) != before;
     }
 
     /// <summary>False if the entry must be dropped.</summary>
@@ -28,9 +33,30 @@ internal sealed class EntryRedactor(Redactor rules)
         _section = "";
         entry.Message = Clean("", entry.Message) as string ?? UrlScrubber.Redacted;
         entry.ExceptionFields = entry.ExceptionFields is { } exception ? Clean(exception, ExceptionPath) : null;
-        _section = "context.";
-        entry.ContextFields = Clean(entry.ContextFields, "");
+        entry.ContextFields = CleanContext(entry.ContextFields);
+        entry.RequestId = entry.RequestId is { } ids ? rules.HideIn(ids) : null;
+        entry.EventName = entry.EventName is { } name ? rules.HideIn(name) : null;
         return !_isFiltered;
+    }
+
+    public LogFields CleanContext(LogFields context)
+    {
+        _section = "context.";
+        return Clean(context, "");
+    }
+
+    /// <summary>In <c>password={Value}</c> the key is the template's, and the value's own name says nothing.</summary>
+    public LogFields HideBehindKeys(LogFields values, string template)
+    {
+        string hidden = rules.HideIn(template);
+        if (hidden == template)
+            return values;
+        HasChanged = true;
+        HashSet<string> secret = [.. MessageTemplate.NamesIn(template).Except(MessageTemplate.NamesIn(hidden))];
+        var cleaned = new LogFields(values.Count);
+        foreach ((string key, object? value) in values.All)
+            cleaned.Add(key, secret.Contains(key) ? UrlScrubber.Redacted : value);
+        return cleaned;
     }
 
     private string WithoutSecrets(string message)
@@ -55,17 +81,19 @@ internal sealed class EntryRedactor(Redactor rules)
         foreach ((string key, object? value) in fields.All)
         {
             object? kept = Clean(prefix + key, value);
-            hasChanged |= kept != value;
+            string keptKey = rules.HideIn(key);
+            hasChanged |= kept != value || keptKey != key;
             if (kept != s_removed)
-                cleaned.Add(key, kept);
+                cleaned.Put(keptKey, kept);
         }
+        HasChanged |= hasChanged;
         return hasChanged ? cleaned : fields;
     }
 
     private object? Clean(string path, object? value)
     {
         string name = StrictestName(path);
-        RedactionResult result = value is LogFields or List<object?> ? new(rules.ActionFor(_section + name)) : rules.Inspect(name, value is null ? "" : SafeText.Of(value), _section);
+        RedactionResult result = value is LogFields or List<object?> ? new(rules.ActionFor(_section + name)) : Inspect(name, value is null ? "" : SafeText.Of(value));
         // The inside is searched even if it is replaced whole, since it may hold a key that filters.
         object? inside = value switch
         {
@@ -76,9 +104,14 @@ internal sealed class EntryRedactor(Redactor rules)
         if (result.Action == RedactionAction.Keep)
             return inside;
         _isFiltered |= result.Action == RedactionAction.Filter;
+        HasChanged = true;
         NoteSecrets(value);
         return result.Action == RedactionAction.Redact ? result.Text : s_removed;
     }
+
+    private RedactionResult Inspect(string name, string text) => LoggedBytes.Behind(text) is { } bytes
+        ? rules.Inspect(name, bytes, _section, ValueCapture.IsCut(text))
+        : rules.Inspect(name, text, _section, ValueCapture.IsCut(text));
 
     private void NoteSecrets(object? value)
     {

@@ -30,10 +30,10 @@ public sealed class LogEntry
     public SpanId SpanId { get; }
 
     /// <summary>The ids of the current web request; null outside one.</summary>
-    public string? RequestId { get; internal init; }
+    public string? RequestId { get; internal set; }
 
     /// <summary>The name of its event, if it has one.</summary>
-    public string? EventName { get; internal init; }
+    public string? EventName { get; internal set; }
 
     /// <summary>The values of its event or message template.</summary>
     public IReadOnlyList<KeyValuePair<string, object?>> Values => ValueFields;
@@ -49,6 +49,9 @@ public sealed class LogEntry
     internal LogFields ContextFields { get; set; } = LogFields.Empty;
 
     internal LogFields? ExceptionFields { get; set; }
+
+    /// <summary>Whether a redaction rule changed anything.</summary>
+    internal bool IsRedacted { get; set; }
 
     internal bool IsSampled { get; }
 

@@ -11,6 +11,9 @@ internal static partial class MessageTemplate
 
     public static string NameOf(string hole) => hole is ['@' or '$', _, ..] ? hole[1..] : hole;
 
+    public static IEnumerable<string> NamesIn(string template) =>
+        Holes().Matches(template).Where(hole => hole.Groups[1].Success).Select(hole => NameOf(hole.Groups[1].Value));
+
     public static string Render(string template, LogFields values, IReadOnlyList<KeyValuePair<string, object?>> given) => Holes().Replace(template, hole =>
     {
         if (!hole.Groups[1].Success)

@@ -30,7 +30,7 @@ internal sealed class ObjectShape
             .. type.GetFields(BindingFlags.Public | BindingFlags.Instance),
         ];
         IsData = type.IsDefined(typeof(CompilerGeneratedAttribute)) || type.IsAssignableTo(typeof(ITuple)) || Is(type, typeof(KeyValuePair<,>))
-            || type.GetMember("PrintMembers", BindingFlags.NonPublic | BindingFlags.Instance).Length > 0;
+            || IsRecordWithStockText(type);
         IsOpaque = s_opaque.Any(type.IsAssignableTo) || Is(type, typeof(ValueTask<>)) || Is(type, typeof(Lazy<>)) || (_members.Length == 0 && !type.IsAssignableTo(typeof(IEnumerable)));
     }
 
@@ -60,6 +60,16 @@ internal sealed class ObjectShape
         : _members.Select(member => ((object?)member.Name, Read(value, member)));
 
     private static object? Read(object owner, MemberInfo member) => Read(owner, member is FieldInfo field ? field.GetValue : ((PropertyInfo)member).GetValue);
+
+    // A record that writes its own text may do so to hide something.
+    private static bool IsRecordWithStockText(Type type)
+    {
+        const BindingFlags Declared = BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.DeclaredOnly;
+        bool IsStock(string name) => type.GetMember(name, Declared) is [var only] && only.IsDefined(typeof(CompilerGeneratedAttribute));
+        bool hasOwnBase = type.BaseType is { } parent && parent != typeof(object) && parent != typeof(ValueType);
+        return IsStock("PrintMembers") && type.GetMethod(nameof(ToString), []) is { } text && text.IsDefined(typeof(CompilerGeneratedAttribute))
+            && (!hasOwnBase || IsRecordWithStockText(type.BaseType!));
+    }
 
     private static bool Is(Type type, Type definition) => type.IsGenericType && type.GetGenericTypeDefinition() == definition;
 }

@@ -19,13 +19,20 @@ internal struct ValueCapture()
 
     private int _values;
     private int _characters;
+    private bool _hasScrubbed;
     private List<object>? _ancestors;
 
     /// <summary>Whether a limit took anything.</summary>
     public bool HasCut { get; set; }
 
+    /// <summary>Whether the originals hold something that the copies do not show: what a limit took, or the secrets of a URL.</summary>
+    public readonly bool HasHidden => HasCut || _hasScrubbed;
+
     /// <summary>Whether a value was more than a number or a short text, so that its owner's formatter may be slow, endless, throw or show a secret.</summary>
     public bool HasComplex { get; private set; }
+
+    /// <summary>Whether a captured text ends where a limit cut it. None is cut shorter than a key.</summary>
+    public static bool IsCut(string text) => text.Length >= LongestKey - 1 && text.EndsWith(Cut, StringComparison.Ordinal);
 
     public static string KeyOf(object? key) => SafeText.Cut(key as string ?? (key is null ? "" : SafeText.Of(key)), LongestKey);
 
@@ -44,12 +51,12 @@ internal struct ValueCapture()
                 return (long)number;
             case ulong large:
                 return large <= long.MaxValue ? (long)large : (object)(decimal)large;
-            case byte[] bytes:
+            case byte[] or ReadOnlyMemory<byte> or Memory<byte> or ArraySegment<byte>:
                 HasComplex = true;
-                return Text(Convert.ToBase64String(bytes.AsSpan(0, Math.Min(bytes.Length, LongestText))));
+                return LoggedBytes.ToText(value as byte[] ?? TagValue.Capture(value).Bytes, ref this);
             case Uri url:
                 HasComplex = true;
-                return Text(UrlScrubber.KeepingNothing.Scrub(TagKeys.HttpUrl, url.OriginalString));
+                return Text(Scrub(TagKeys.HttpUrl, url.OriginalString));
             case IFormattable or char:
                 return Text(TagValue.Capture(value).ToObject());
         }
@@ -88,7 +95,7 @@ internal struct ValueCapture()
     {
         // ASP.NET Core logs each request's query under this key.
         if (key == "QueryString" && value is string { Length: > 0 } query)
-            (value, HasComplex) = ("?" + UrlScrubber.KeepingNothing.Scrub(TagKeys.HttpQuery, query), true);
+            (value, HasComplex) = ("?" + Scrub(TagKeys.HttpQuery, query), true);
         bool isFull = IsFull(fields.Count);
         fields.Put(isFull ? Cut : key, isFull ? Mark(Cut) : Capture(value, opensObjects));
         return !isFull;
@@ -97,6 +104,13 @@ internal struct ValueCapture()
     private readonly bool IsFull(int members) => members >= MostMembers || _values >= MostValues;
 
     private object Text(object value) => value is string text ? Text(text) : value;
+
+    private string Scrub(string key, string url)
+    {
+        string scrubbed = UrlScrubber.KeepingNothing.Scrub(key, url);
+        _hasScrubbed |= scrubbed != url;
+        return scrubbed;
+    }
 
     private string Mark(string text)
     {

@@ -20,12 +20,16 @@ internal static class EntryShape
         shown ??= s_everything;
         root.Clear();
         if (shown.PrintTimestamps)
-            root.Add("dt", entry.Timestamp.UtcDateTime.ToString("O", CultureInfo.InvariantCulture));
+            root.Add("dt", TimeOf(entry));
         if (shown.PrintLogLevel)
             root.Add("level", entry.LevelName);
         root.Add(MessageKey, entry.Message);
         if (!shown.PrintMetadata)
             return root;
+        if (!shown.PrintTimestamps)
+            root.Add("dt", TimeOf(entry));
+        if (!shown.PrintLogLevel)
+            root.Add("level", entry.LevelName);
         if (!entry.TraceId.IsEmpty)
         {
             root.Add("trace_id", entry.TraceId.ToString());
@@ -49,4 +53,6 @@ internal static class EntryShape
         if (entry.ExceptionFields is not null)
             root.Add("exception", entry.ExceptionFields);
     }
+
+    private static string TimeOf(LogEntry entry) => entry.Timestamp.UtcDateTime.ToString("O", CultureInfo.InvariantCulture);
 }

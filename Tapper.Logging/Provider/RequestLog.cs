@@ -8,17 +8,22 @@ internal sealed class RequestLog(TapperLoggerProvider provider, ILoggerFactory l
     private readonly ILogger _logger = loggers.CreateLogger("Tapper.Requests");
     private readonly TimeProvider _time = provider.Tracer.Recorder.Time;
 
+    public bool WritesLines => provider.Settings.Options.RequestLines;
+
     public void Start(RequestSummary request)
     {
         provider.Scopes.Push(request);
         request.StartedAt = _time.GetTimestamp();
-        if (provider.Settings.Options.RequestLines)
-            _logger.LogValues(new { at = "start", method = request.Method, path = request.Path });
+        if (WritesLines)
+            _logger.LogValues(new { instrumentation = true, at = "start", method = request.Method, path = request.Path });
     }
 
-    public void Finish(RequestSummary request, int status)
+    public void Finish(RequestSummary request, int status, long? size)
     {
-        if (provider.Settings.Options.RequestLines)
-            _logger.LogValues(new { at = "finish", method = request.Method, path = request.Path, elapsed = MetricState.Milliseconds(_time, request.StartedAt), status });
+        if (!WritesLines)
+            return;
+        double elapsed = MetricState.Milliseconds(_time, request.StartedAt);
+        using IDisposable? response = _logger.WithContext(new { http = new { response = new { status, size, time_ms = elapsed } } });
+        _logger.LogValues(new { instrumentation = true, at = "finish", method = request.Method, path = request.Path, elapsed, status });
     }
 }

@@ -9,6 +9,7 @@ public sealed class TapperLoggerProvider : ILoggerProvider
     private readonly Lock _configuring = new();
     private readonly List<LoggingChange> _changes;
     private readonly IOutputLine[] _outputs;
+    private readonly ILogOutput[] _ownOutputs;
     private ConfigNode? _section;
     private volatile LogSettings _settings;
     private long _cutEntries;
@@ -21,6 +22,7 @@ public sealed class TapperLoggerProvider : ILoggerProvider
         _settings = new LogSettings(tracer, _section, _changes);
         LoggingOptions options = _settings.Options;
         Warnings warnings = tracer.Recorder.Warnings;
+        _ownOutputs = [.. options.Outputs.Select(own => own.Output!)];
         _outputs =
         [
             new ConsoleOutput(warnings),
@@ -85,6 +87,8 @@ public sealed class TapperLoggerProvider : ILoggerProvider
     {
         lock (_configuring)
         {
+            if (ConfigNode.AreSame(section, _section))
+                return;
             Apply(new LogSettings(Tracer, section, _changes));
             _section = section;
         }
@@ -109,5 +113,6 @@ public sealed class TapperLoggerProvider : ILoggerProvider
             output.Configure(settings.Options);
         (_settings, MetricState.LatestPrefix) = (settings, settings.MetricPrefix);
         MinLevel = _outputs.Select(output => output.MinLevel).Append(settings.SpanEvents).Min();
+        settings.DisposeOutputsExcept(_ownOutputs);
     }
 }

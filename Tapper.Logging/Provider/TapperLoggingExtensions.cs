@@ -33,13 +33,55 @@ public static class TapperLoggingExtensions
         return logging;
     }
 
+    /// <summary>
+    /// Applies the redaction rules before every provider, and not only in Tapper's own outputs. Call it after anything
+    /// that replaces the logger factory, such as <c>AddSerilog</c> on the services.
+    /// </summary>
+    public static ILoggingBuilder AddTapperRedaction(this ILoggingBuilder logging)
+    {
+        ArgumentNullException.ThrowIfNull(logging);
+        IServiceCollection services = logging.Services;
+        services.AddTapperSettings();
+        services.AddLogging();
+        ServiceDescriptor stock = services.Last(service => service.ServiceType == typeof(ILoggerFactory) && !service.IsKeyedService);
+        object key = new();
+        services.Remove(stock);
+        services.Add(stock switch
+        {
+            { ImplementationInstance: { } instance } => new ServiceDescriptor(typeof(ILoggerFactory), key, instance),
+            { ImplementationFactory: { } make } => new ServiceDescriptor(typeof(ILoggerFactory), key, (provider, _) => make(provider), stock.Lifetime),
+            _ => new ServiceDescriptor(typeof(ILoggerFactory), key, stock.ImplementationType!, stock.Lifetime),
+        });
+        services.AddSingleton<ILoggerFactory>(provider => CreateRedacting(provider.GetRequiredKeyedService<ILoggerFactory>(key), provider));
+        return logging;
+    }
+
+    private static RedactingLoggerFactory CreateRedacting(ILoggerFactory stock, IServiceProvider services)
+    {
+        if (services.GetService<TapperLoggerProvider>() is { } own)
+            return new RedactingLoggerFactory(stock, () => own.Settings, own.CountFiltered);
+        Tracer tracer = TracerIn(services);
+        LogSettings Read(ConfigNode? section)
+        {
+            var read = new LogSettings(tracer, section, []);
+            read.DisposeOutputsExcept([]);
+            return read;
+        }
+
+        LogSettings settings = Read(tracer.Options.LoggingSection);
+        if (services.GetService<IHostEnvironment>() is not null)
+            services.GetRequiredService<HostedSettings>().Edited += options => settings = Read(options.LoggingSection);
+        return new RedactingLoggerFactory(stock, () => settings, () => { });
+    }
+
+    private static Tracer TracerIn(IServiceProvider services) =>
+        services.GetService<IHostEnvironment>() is null ? services.GetService<Tracer>() ?? Tapper.Default : services.GetRequiredService<HostedTracer>().Tracer;
+
     private static TapperLoggerProvider Create(IServiceProvider services)
     {
-        IEnumerable<LoggingChange> changes = services.GetServices<LoggingChange>();
-        if (services.GetService<IHostEnvironment>() is null)
-            return new TapperLoggerProvider(services.GetService<Tracer>() ?? Tapper.Default, changes);
-        var provider = new TapperLoggerProvider(services.GetRequiredService<HostedTracer>().Tracer, changes);
-        services.GetRequiredService<HostedSettings>().Edited += options => provider.Reload(options.LoggingSection);
+        var provider = new TapperLoggerProvider(TracerIn(services), services.GetServices<LoggingChange>());
+        if (services.GetService<IHostEnvironment>() is not null)
+            services.GetRequiredService<HostedSettings>().Edited += options => provider.Reload(options.LoggingSection);
         return provider;
     }
 }

@@ -24,13 +24,13 @@ public sealed class ConsoleLogOptions
     /// <summary>Whether lines are coloured by level. Default: only on a terminal, and not when <c>NO_COLOR</c> is set.</summary>
     public bool? Colorize { get; set; }
 
-    /// <summary>False lets logfmt values go on over indented lines, unless <c>HEROKU</c> is set. Default true.</summary>
+    /// <summary>False lets logfmt values go on over indented lines. Default true.</summary>
     public bool EscapeNewLines { get; set; } = true;
 
-    /// <summary>Whether lines have <c>dt</c>. Default true.</summary>
+    /// <summary>Whether lines begin with <c>dt</c>. If not, it is part of the metadata. Default true.</summary>
     public bool PrintTimestamps { get; set; } = true;
 
-    /// <summary>Whether lines have <c>level</c>. Default true.</summary>
+    /// <summary>Whether <c>level</c> stands before the message. If not, it is part of the metadata. Default true.</summary>
     public bool PrintLogLevel { get; set; } = true;
 
     /// <summary>Whether lines have the ids, the context and the values. Default true.</summary>

@@ -46,6 +46,14 @@ internal sealed class ByteBuffer : IBufferWriter<byte>
         Length++;
     }
 
+    /// <summary>Moves to a smaller array if one would do, as after a write that was taken back.</summary>
+    public void Shrink()
+    {
+        if (_bytes.Length <= Math.Max(Smallest, 2 * Length))
+            return;
+        MoveTo(ArrayPool<byte>.Shared.Rent(Length));
+    }
+
     /// <summary>Empties the buffer and gives its memory back.</summary>
     public void Release()
     {
@@ -55,12 +63,13 @@ internal sealed class ByteBuffer : IBufferWriter<byte>
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Grow(int more)
+    private void Grow(int more) => MoveTo(ArrayPool<byte>.Shared.Rent(Math.Max(checked(Length + more + 1), Math.Max(Smallest, _bytes.Length * 2))));
+
+    private void MoveTo(byte[] other)
     {
         int length = Length;
-        byte[] larger = ArrayPool<byte>.Shared.Rent(Math.Max(checked(length + more + 1), Math.Max(Smallest, _bytes.Length * 2)));
-        Written.CopyTo(larger);
+        Written.CopyTo(other);
         Release();
-        (_bytes, Length) = (larger, length);
+        (_bytes, Length) = (other, length);
     }
 }

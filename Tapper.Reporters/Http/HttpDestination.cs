@@ -63,6 +63,8 @@ internal sealed class HttpDestination<TItem>(WireFormat<TItem> format, HttpSende
             return later;
         }
 
+        public override void Shrink() => _entries.Buffer.Shrink();
+
         public override void Release()
         {
             lock (_framing)

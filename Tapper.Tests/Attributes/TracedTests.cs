@@ -97,4 +97,23 @@ public sealed class TracedTests : IDisposable
 
         private static TValue Hidden<TValue>(TValue value) => value;
     }
+
+    [Fact]
+    public async Task A_methods_attribute_inherits_what_its_class_sets()
+    {
+        TapperId root = _rig.Tracer.Start("root");
+        using (Tapper.Ctx.Use(root))
+            Ledger.Read();
+        Tapper.Finish(root);
+        FinishedSpan span = (await _rig.SpansAsync()).Named("Ledger.Read");
+        Assert.Equal((SpanKind.Local, "ledger-db"), (span.Kind, span.Endpoint.Service));
+        Assert.Equal("span.type=db resource.name=SELECT team=books tier=a=b", string.Join(' ', span.Tags));
+    }
+
+    [Traced(Kind = SpanKind.Client, Service = "ledger-db", Type = "db", Tags = ["team=books", "tier=1"])]
+    private static class Ledger
+    {
+        [Traced(Kind = SpanKind.Local, Resource = "SELECT", Tags = ["tier=a=b"])]
+        public static int Read() => 1;
+    }
 }

@@ -5,6 +5,16 @@ internal abstract class ConfigNode(string origin)
 {
     public string Origin => origin;
 
+    /// <summary>Whether two resolved values say the same.</summary>
+    public static bool AreSame(ConfigNode? left, ConfigNode? right) => (left, right) switch
+    {
+        (ConfigText one, ConfigText other) => one.Value == other.Value,
+        (ConfigList one, ConfigList other) => one.Items.Count == other.Items.Count && one.Items.Zip(other.Items, AreSame).All(isSame => isSame),
+        (ConfigObject one, ConfigObject other) =>
+            one.Fields.Count == other.Fields.Count && one.Fields.All(field => other.Fields.TryGetValue(field.Key, out ConfigNode? value) && AreSame(field.Value, value)),
+        _ => left is null or ConfigNull && right is null or ConfigNull,
+    };
+
     /// <summary>Lays a later value over an earlier one, as HOCON does. It may change the earlier one.</summary>
     public static ConfigNode Merge(ConfigNode? earlier, ConfigNode later)
     {

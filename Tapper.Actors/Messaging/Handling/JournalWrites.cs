@@ -45,7 +45,7 @@ internal sealed class JournalWrites(ActorBase actor, PersistentActorView view)
             return;
         long events = view.LastSequenceNumber(actor) - _sequenceNumberBefore;
         TapperId span = events > 0 ? spans.StartJournalWrite(handler.Id, events) : TapperId.Ignore;
-        var write = new Write(handler.IdWithBaggage, OtherTracer.IsPresent ? handler.Activity : null, span, events);
+        var write = new Write(handler.IdWithBaggage, OtherTracer.TakesOurSpans ? handler.Activity : null, span, events);
         while (_writes.Count < _akkasHandlers.Count)
             _writes.Enqueue(write);
     }

@@ -156,7 +156,7 @@ internal sealed class TracedCell(ActorCell cell, TracedSystem? system)
         }
         // The activity leads back to the frame, which spares the flow a second change of context.
         _frame = new AmbientFrame(span, null, isScope: true);
-        if (OtherTracer.IsPresent)
+        if (OtherTracer.TakesOurSpans)
             SpanActivity.ShowToAll(_frame, Spans.LastName, SpanKind.Consumer, origin!.ParentForOthers);
         else
             SpanActivity.Show(_frame, Spans.LastName, Spans.LastStart);

@@ -66,7 +66,12 @@ internal class TracingQueue(IMessageQueue stock, ActorRole role, TracedSystem sy
         return !needsCare || Deliver(ref envelope);
     }
 
-    public void CleanUp(IActorRef owner, IMessageQueue deadletters) => stock.CleanUp(owner, new DeadLetters(deadletters));
+    public void CleanUp(IActorRef owner, IMessageQueue deadletters)
+    {
+        if (Role == ActorRole.Traced && Cell?.Actor is null && (owner as ActorRefWithCell)?.Underlying.Props?.Type is { } neverMade)
+            DeadLetterCounter.NoteStop(owner, neverMade);
+        stock.CleanUp(owner, new DeadLetters(deadletters));
+    }
 
     private static Envelope WithOrigin(Envelope envelope)
     {

@@ -27,6 +27,9 @@ internal sealed class DeadLetterCounter(ExtendedActorSystem system) : MinimalAct
         if (!ActorMetrics.CountsDeadLetters || message is not DeadLetter { Recipient: { } recipient })
             return;
         Type? running = (recipient as ActorRefWithCell)?.Underlying is IActorContext context ? TracedCell.Of(context)?.Actor?.GetType() : null;
-        ActorMetrics.CountDeadLetter(running ?? (s_stopped.TryGetValue(recipient, out Type? stopped) ? stopped : null));
+        Type? type = running ?? (s_stopped.TryGetValue(recipient, out Type? stopped) ? stopped : null);
+        // Akka's own actors lose some messages each time that a system stops.
+        if (type is not null || recipient.Path.Elements is not ["system", ..])
+            ActorMetrics.CountDeadLetter(type);
     }
 }

@@ -36,7 +36,7 @@ internal static class Origins
         if (Ambient.Top is not { Id.IsIgnored: false } top)
             return Passing?.For(sender);
         TracedSender.Details? details = t_isAsked ? s_asked : null;
-        if (OtherTracer.IsPresent)
+        if (OtherTracer.TakesOurSpans)
             details = new TracedSender.Details { IsAsked = t_isAsked, Activity = Activity.Current };
         return new TracedSender(sender, top.IdWithBaggage, details);
     }

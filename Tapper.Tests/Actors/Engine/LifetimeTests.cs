@@ -27,9 +27,9 @@ public class LifetimeTests
             options.Reporters.Add(Reporter.From((_, _) => new TaskCompletionSource().Task));
         });
         rig.Finish(2);
-        await rig.Tracer.BeginStop();
+        await rig.Tracer.BeginStop().WaitAsync(Wait.Patience);
         Assert.Equal(2, rig.Stats.DroppedByReason[DropReason.Shutdown]);
-        Assert.False(await rig.Tracer.FlushAsync());
+        Assert.False(await rig.Tracer.FlushAsync().WaitAsync(Wait.Patience));
         await rig.Log.LineWith("tapper.shutdown-timeout");
     }
 

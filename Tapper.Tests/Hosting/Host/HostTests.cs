@@ -95,11 +95,9 @@ public class HostTests
         Assert.Superset(new HashSet<string> { "tapper.spans.started zipkin 1", "tapper.spans.dropped zipkin rejected 1", "tapper.spans.delivered test 1" }, seen.ToHashSet());
     }
 
-    [Fact]
+    [UnixFact]
     public async Task SIGTERM_in_the_middle_of_a_request_loses_no_span()
     {
-        if (OperatingSystem.IsWindows())
-            return;
         await using var zipkin = new Receiver<ZipkinSpan>(StrictZipkin.Decode);
         Process host = ChildProcess.Start(ServeUntilStopped, ("Tapper__Reporters__Zipkin__Url", zipkin.Url.ToString()));
         using var http = new HttpClient();

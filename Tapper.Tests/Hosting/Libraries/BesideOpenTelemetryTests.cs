@@ -135,4 +135,18 @@ public sealed class BesideOpenTelemetryTests
             Sender.Tell((await http.GetAsync(url)).IsSuccessStatusCode);
         });
     }
+
+    [Fact]
+    public async Task One_that_follows_only_Tappers_source_and_its_own_keeps_its_spans_in_an_actor_of_an_unsampled_trace()
+    {
+        using var source = new ActivitySource("Worker.Own");
+        var theirs = new OpenTelemetryRig();
+        using TracerProvider provider = Sdk.CreateTracerProviderBuilder().AddSource("Tapper", source.Name).AddProcessor(new SimpleActivityExportProcessor(theirs)).Build();
+        using var rig = new Rig();
+        using var system = ActorSystem.Create("test", Akka.Configuration.ConfigurationFactory.ParseString("akka.loglevel = OFF").WithFallback(ActorTracing.Config));
+        IActorRef actor = Akka.Actor.Dsl.ActExtensions.ActorOf(system, dsl => dsl.Receive<string>((_, _) => source.StartActivity("inner")?.Dispose()));
+        using (Tapper.Ctx.Use(rig.Tracer.Start("root", sample: false)))
+            actor.Tell("work");
+        Assert.Equal(["> Act String", "Act String > inner"], OpenTelemetryRig.Edges(await theirs.TraceAsync("inner", 2)));
+    }
 }

@@ -37,7 +37,8 @@ public class ConsoleOutputTests
     [InlineData("", null, "dt=2026-01-01T00:00:00.0000000Z level=error message=\"a\\nb\" category=app N=\"a\\nb\"\n")]
     [InlineData("print-timestamps = off, print-metadata = off, colorize = on", null, "\e[31mlevel=error message=\"a\\nb\"\e[0m\n")]
     [InlineData("print-timestamps = off, print-metadata = off, print-log-level = off, escape-new-lines = off", null, "message=\"a\n    b\"\n")]
-    [InlineData("print-timestamps = off, print-metadata = off, print-log-level = off, escape-new-lines = off", "1", "message=\"a\\nb\"\n")]
+    [InlineData("print-timestamps = off, print-metadata = off, print-log-level = off, escape-new-lines = off", "1", "message=\"a\n    b\"\n")]
+    [InlineData("print-timestamps = off, print-log-level = off", "1", "message=\"a\\nb\" dt=2026-01-01T00:00:00.0000000Z level=error category=app N=\"a\\nb\"\n")]
     [InlineData("min-level = critical", null, "")]
     public async Task The_options_shape_the_line(string options, string heroku, string expected)
     {

@@ -58,7 +58,18 @@ public sealed class WebLoggingTests : IDisposable
     {
         await using WebRig web = NewWeb("logging.request-lines = on");
         await web.SendAsync("/fail");
-        Assert.Equal(["at=start method=GET path=/fail", "at=finish method=GET path=/fail elapsed=0 status=500"], (await EntriesAsync(web)).Select(entry => (string)entry["message"]));
+        Assert.Equal(
+            ["instrumentation=true at=start method=GET path=/fail", "instrumentation=true at=finish method=GET path=/fail elapsed=0 status=500"],
+            (await EntriesAsync(web)).Select(entry => (string)entry["message"]));
+    }
+
+    [Fact]
+    public async Task The_finish_lines_context_has_the_response()
+    {
+        await using WebRig web = NewWeb("logging.request-lines = on, sampling.rate = 0");
+        int size = (await (await web.SendAsync("/items/7")).Content.ReadAsByteArrayAsync()).Length;
+        JsonNode http = (await EntriesAsync(web)).Last()["context"]["http"];
+        Assert.Equal(("/items/7", $$"""{"status":200,"size":{{size}},"time_ms":0}"""), ((string)http["path"], http["response"].ToJsonString()));
     }
 
     [Fact]

@@ -3,13 +3,21 @@ using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
-/// <summary>Ends a method's span when its result is there. The caller awaits a task that ends just after, so it never sees the span open.</summary>
+/// <summary>Ends a method's or a delegate's span when its result is there. The caller awaits a task that ends just after, so it never sees the span open.</summary>
 internal static class SpanEnd
 {
     private static readonly ConditionalWeakTable<Type, Func<object, TapperId, object>> s_byReturnType = [];
 
     public static object After(object? result, Type returnType, TapperId span) =>
         result is null || span.Trace is not RecordedTrace ? Now(result, span) : s_byReturnType.GetValue(returnType, Choose)(result, span);
+
+    public static T After<T>(T result, TapperId span)
+    {
+        if (Returned<T>.IsTask)
+            return (T)After(result, typeof(T), span);
+        Finish(span);
+        return result;
+    }
 
     public static void Finish(TapperId span) => SpanCalls.FinishOwned(span, isIndependent: false, [], null);
 
@@ -40,5 +48,11 @@ internal static class SpanEnd
         Task<T> task = result as Task<T> ?? ((ValueTask<T>)result).AsTask();
         Task<T> followed = TaskEnd.Follow(task, span, Finish)?.Unwrap() ?? task;
         return result is Task<T> ? followed : new ValueTask<T>(followed);
+    }
+
+    private static class Returned<T>
+    {
+        public static readonly bool IsTask =
+            typeof(T).IsAssignableTo(typeof(Task)) || typeof(T) == typeof(ValueTask) || (typeof(T).IsGenericType && typeof(T).GetGenericTypeDefinition() == typeof(ValueTask<>));
     }
 }

@@ -1,0 +1,84 @@
+using Microsoft.Extensions.Logging;
+
+namespace Tapping;
+
+/// <summary>Passes a call on as it was made, unless a rule matches. Providers then get redacted copies of its state and exception.</summary>
+internal sealed class RedactingLogger(ILogger inner, string category, Func<LogSettings> currentSettings, Action countFiltered) : ILogger
+{
+    // A property that logs as it is read would otherwise overflow the stack.
+    private const int DeepestReentry = 2;
+
+    [ThreadStatic]
+    private static int t_depth;
+
+    public bool IsEnabled(LogLevel logLevel) => inner.IsEnabled(logLevel);
+
+    public IDisposable? BeginScope<TState>(TState state)
+        where TState : notnull =>
+        currentSettings().Redactor is { } rules && Guarded(() => RedactScope(state, rules)) is { } redacted ? inner.BeginScope(redacted) : inner.BeginScope(state);
+
+    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    {
+        LogSettings settings = currentSettings();
+        if (settings.Redactor is not { } rules)
+        {
+            inner.Log(logLevel, eventId, state, exception, formatter);
+            return;
+        }
+        if (!inner.IsEnabled(logLevel))
+            return;
+        var entry = new LogEntry(default, logLevel, category, TapperId.Ignore)
+        {
+            EventName = string.IsNullOrEmpty(eventId.Name) ? null : eventId.Name,
+            IsPairs = state is MetricState or ValuesState { Message: null },
+        };
+        bool isKept = true;
+        Exception? safeException = null;
+        object? redacted = Guarded(() =>
+        {
+            var capture = new ValueCapture();
+            isKept = EntryBuilder.Fill(entry, state, exception, formatter, settings, ref capture);
+            safeException = exception is null ? null : RedactedException.OrOriginal(exception, entry.ExceptionFields!, rules, mustCopy: capture.HasCut);
+            // The rules have not seen what a limit cut off.
+            return entry.IsRedacted || capture.HasHidden ? RedactedState.For(state, entry, rules) : null;
+        });
+        if (!isKept)
+            countFiltered();
+        else if (redacted is null)
+            inner.Log(logLevel, eventId, state, safeException, formatter);
+        else
+            inner.Log(logLevel, new EventId(eventId.Id, entry.EventName), redacted, safeException, static (state, _) => state.ToString()!);
+    }
+
+    /// <summary>Null if the state may go on as it is. One that cannot be read does not.</summary>
+    private static object? Guarded(Func<object?> redact)
+    {
+        try
+        {
+            return ++t_depth <= DeepestReentry ? redact() : "[logged while another entry was being redacted]";
+        }
+        catch (Exception fault)
+        {
+            return $"[the entry's state threw {fault.GetType().Name}]";
+        }
+        finally
+        {
+            t_depth--;
+        }
+    }
+
+    private static object? RedactScope<TState>(TState state, Redactor rules)
+    {
+        var capture = new ValueCapture();
+        var redactor = new EntryRedactor(rules);
+        LogFields values = EntryBuilder.Capture(EntryBuilder.PairsOf(state), ref capture, out string? template);
+        LogFields cleaned = redactor.CleanContext(template is null ? values : redactor.HideBehindKeys(values, template));
+        string text = SafeText.Of(state!);
+        string cleanText = rules.Inspect("", text) is { Action: not RedactionAction.Keep } result ? result.Text : text;
+        if (!redactor.HasChanged && !capture.HasHidden && cleanText == text)
+            return null;
+        if (state is ValuesState)
+            return new ValuesState(cleaned, null, capture.HasCut);
+        return values.Count == 0 ? cleanText : new RedactedState(cleaned, rules.HideIn(template is null ? Logfmt.Pairs(cleaned) : MessageTemplate.Render(template, cleaned, [])));
+    }
+}
