@@ -3,7 +3,7 @@ using Akka.Actor;
 namespace Tapping;
 
 /// <summary>What all of a tracer's reporter actors are made with.</summary>
-internal sealed record ReporterHost(IActorContext Parent, AlarmClock Alarms, Recorder Recorder, Backpressure? Backpressure);
+internal sealed record ReporterHost(IActorContext Parent, AlarmClock Alarms, Recorder Recorder, Backpressure? Backpressure, Action OnQueued);
 
 /// <summary>A reporter actor, and the items gathered for its next message. Only the engine's thread uses it.</summary>
 internal sealed class ReporterHandle<TItem>
@@ -24,7 +24,11 @@ internal sealed class ReporterHandle<TItem>
             Shedder = new TraceShedder(options) as IShedder<TItem>,
         };
         (_alarms, _alarm) = (host.Alarms, host.Alarms.Add(() => Tell(ReporterAlarm.Instance)));
-        _onQueued = () => _parcelsOut--;
+        _onQueued = () =>
+        {
+            _parcelsOut--;
+            host.OnQueued();
+        };
         var sender = new BatchSender<TItem>(options.Timeout);
         _actor = host.Parent.ActorOf(Props.Create<ReporterActor<TItem>>(_queue, sender, _alarm, host.Backpressure).WithDispatcher(EngineSystem.Dispatcher));
     }

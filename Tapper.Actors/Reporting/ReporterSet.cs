@@ -43,7 +43,7 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
 
     public void Start(IActorContext parent, AlarmClock alarms)
     {
-        _host = new ReporterHost(parent, alarms, recorder, recorder.Backpressure);
+        _host = new ReporterHost(parent, alarms, recorder, recorder.Backpressure, OnQueued: ReuseEncoded);
         foreach (ConfiguredReporter reporter in configured)
             reporter.Hosted?.StartIn(parent.System);
         _handles = [.. configured.Select(reporter => new ReporterHandle<FinishedTrace>(_host, reporter.Destination, reporter.Options, reporter.Ledger))];
@@ -76,9 +76,10 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     /// <summary>Sends each reporter one message with all that it was given since the last call.</summary>
     public void HandOver()
     {
-        ReuseEncoded();
         foreach (ReporterHandle<FinishedTrace> handle in _handles)
             handle.HandOver();
+        _reusableHandedOver = _reusable.Count;
+        ReuseEncoded();
         foreach (ISideChannel channel in _channels)
         {
             if (channel.TryRetire())
@@ -135,16 +136,15 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
         done.TrySetResult(isWhole);
     }
 
-    // A queue encodes a trace as it takes it, so those of earlier hand-overs are no longer read.
+    // A queue encodes a trace as it takes it. Letting go at once keeps an idle tracer from holding its last burst's texts.
     private void ReuseEncoded()
     {
-        if (Array.TrueForAll(_handles, static handle => handle.IsCaughtUp))
-        {
-            for (int i = 0; i < _reusableHandedOver; i++)
-                Pool.Return(_reusable[i]);
-            _reusable.RemoveRange(0, _reusableHandedOver);
-        }
-        _reusableHandedOver = _reusable.Count;
+        if (!Array.TrueForAll(_handles, static handle => handle.IsCaughtUp))
+            return;
+        for (int i = 0; i < _reusableHandedOver; i++)
+            Pool.Return(_reusable[i]);
+        _reusable.RemoveRange(0, _reusableHandedOver);
+        _reusableHandedOver = 0;
     }
 
     private ReporterHandle<FinishedTrace> HandleFor(IReporter reporter)

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -13,6 +14,9 @@ internal sealed class ViewerEndpoints(ViewerFeed feed, ViewerPaths paths, bool i
     private const string Rest = "tapperPage";
     private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
         + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
+
+    // The resolver is named because a trimmed application turns the default one off.
+    private static readonly JsonSerializerOptions s_json = new(JsonSerializerDefaults.Web) { TypeInfoResolver = new DefaultJsonTypeInfoResolver() };
 
     private readonly ViewerApi _api = new(feed);
 
@@ -32,7 +36,7 @@ internal sealed class ViewerEndpoints(ViewerFeed feed, ViewerPaths paths, bool i
 
     private static bool HasPolicy(IEnumerable<object> metadata) => metadata.Any(item => item is IAuthorizeData or AuthorizationPolicy) && !metadata.OfType<IAllowAnonymous>().Any();
 
-    private static IResult Json(object? value) => value is null ? Results.NotFound() : Results.Json(value, JsonSerializerOptions.Web);
+    private static IResult Json(object? value) => value is null ? Results.NotFound() : Results.Json(value, s_json);
 
     // A web page can point a name of its own at this machine, and then read the answers. It cannot do that with an address.
     private bool IsAllowed(string host) =>

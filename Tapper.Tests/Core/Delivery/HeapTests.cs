@@ -46,6 +46,8 @@ public sealed class HeapTests
         Console.Write(GC.GetTotalMemory(forceFullCollection: true) - before);
     }
 
+    private static bool IsSettled(TracerStats stats) => stats.LiveTraces == 0 && stats.Held == stats.Reporters[0].Queued;
+
     private static void Use(ReporterOptions failing, TracerOptions options)
     {
         options.Reporters.Add(failing);
@@ -74,7 +76,7 @@ public sealed class HeapTests
             {
                 Finish(rig.Tracer, shape);
                 if (i % 100 == 0)
-                    await Wait.Until(() => rig.Stats.LiveTraces == 0);
+                    await Wait.Until(() => IsSettled(rig.Stats));
             }
         }
 
@@ -107,7 +109,7 @@ public sealed class HeapTests
         {
             for (int i = 0; i < requests; i++)
                 (await web.SendAsync("/", $"baggage: k={new string('b', 8000)}")).Dispose();
-            await Wait.Until(() => web.Tracer.Stats.LiveTraces == 0);
+            await Wait.Until(() => IsSettled(web.Tracer.Stats));
             isDown = true;
         }
 
