@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Akka.Actor.Internal;
 using Akka.Actor.Setup;
 using Akka.Configuration;
 using Akka.Dispatch;
@@ -33,8 +34,13 @@ internal static class EngineSystem
         }
         """;
 
-    public static ExtendedActorSystem Create(EngineThread thread) => (ExtendedActorSystem)ActorSystem.Create(
-        "tapper", BootstrapSetup.Create().WithConfig(ConfigurationFactory.ParseString(s_settings)).And(new ThreadSetup(thread)));
+    // ActorSystem.Create would also read the application's app.config, which fails in a trimmed application.
+    public static ExtendedActorSystem Create(EngineThread thread)
+    {
+        var system = new ActorSystemImpl("tapper", ConfigurationFactory.ParseString(s_settings), ActorSystemSetup.Create(new ThreadSetup(thread)));
+        system.Start();
+        return system;
+    }
 
     private sealed class ThreadSetup(EngineThread thread) : Setup
     {

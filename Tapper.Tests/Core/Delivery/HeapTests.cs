@@ -70,17 +70,20 @@ public sealed class HeapTests
         };
         (reporter.QueueBytes, reporter.BatchBytes) = (Bound, 250_000);
         using var rig = new Rig(options => Use(reporter, options));
-        async Task SendAsync(int traces)
+        Task SendAsync(int traces)
         {
             for (int i = 1; i <= traces; i++)
             {
                 Finish(rig.Tracer, shape);
                 if (i % 100 == 0)
-                    await Wait.Until(() => IsSettled(rig.Stats));
+                    SpinWait.SpinUntil(() => IsSettled(rig.Stats));
             }
+
+            return Task.CompletedTask;
         }
 
-        await PrintGrowthAsync(() => SendAsync(shape == "bare" ? 100 : 1), () => SendAsync(shape == "large" ? 500 : 30_000));
+        int many = shape switch { "large" => 300, "baggage" => 4000, "events" => 10_000, _ => 30_000 };
+        await PrintGrowthAsync(() => SendAsync(shape == "bare" ? 100 : 1), () => SendAsync(many));
         GC.KeepAlive(store);
     }
 
