@@ -59,6 +59,7 @@ internal static class ActivityIds
 
     public static void ShareDecision(Activity activity, TapperId id, bool isShared)
     {
+        id.Trace?.Recorder.Shown?.Add(id.SpanId);
         if (isShared)
         {
             // The flag decides what the other tracer exports, so it stays, and ours travels beside it.

@@ -59,6 +59,9 @@ internal sealed class Recorder
     /// <summary>Whether a trace that is made current gets an <c>Activity</c>, as in a host.</summary>
     public bool ShowsActivity { get; set; }
 
+    /// <summary>Set once the process has several hosts, which must then tell whose span an activity's parent is.</summary>
+    public RecentSpans? Shown { get; set; }
+
     public Intake Intake { get; }
 
     public Warnings Warnings { get; }

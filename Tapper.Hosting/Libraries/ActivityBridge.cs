@@ -27,7 +27,11 @@ internal sealed class ActivityBridge : IDisposable
             ActivityStopped = BridgedSpan.Stop,
         };
         lock (s_lock)
+        {
             s_running = [.. s_running, this];
+            foreach (ActivityBridge bridge in s_running.Length > 1 ? s_running : [])
+                bridge._tracer.Recorder.Shown ??= new RecentSpans();
+        }
         // A parent id that is not W3C's would make .NET use its old format, whose ids no span can have. For an empty one, it would throw.
         Activity.ForceDefaultIdFormat = true;
         ActivitySource.AddActivityListener(_listener);
@@ -51,7 +55,7 @@ internal sealed class ActivityBridge : IDisposable
     {
         AmbientFrame? top = Ambient.Top;
         Library library = LibraryOf(source)!;
-        if (!IsMine(source, top) || DatabaseCommand.Covers(library))
+        if (!IsMine(source, kind, parent.SpanId, top) || DatabaseCommand.Covers(library))
             return ActivitySamplingResult.None;
         return ActivityPlacement.Of(library, name, kind, ActivityPlacement.ParentageOf(parent), top) switch
         {
@@ -67,23 +71,32 @@ internal sealed class ActivityBridge : IDisposable
     {
         AmbientFrame? top = Ambient.Top;
         Library library = LibraryOf(activity.Source)!;
-        if (SpanActivity.FrameOf(activity) is not null || !IsMine(activity.Source, top) || DatabaseCommand.Covers(library))
+        if (SpanActivity.FrameOf(activity) is not null || !IsMine(activity.Source, activity.Kind, top is null ? activity.ParentSpanId : default, top) || DatabaseCommand.Covers(library))
             return;
         Placement placement = ActivityPlacement.Of(library, activity.OperationName, activity.Kind, ActivityPlacement.ParentageOf(activity), top);
         if (placement != Placement.None)
             BridgedSpan.Start(activity, _tracer, library, placement, top, IsSharedWithOtherTracer(activity.Source));
     }
 
-    // Outside any trace, an activity belongs to the host whose background service it runs in, else to the latest that follows its source.
-    private bool IsMine(ActivitySource source, AmbientFrame? top)
+    private static ActivityBridge? ChooseHost(ActivityBridge[] running, ActivitySource source, SpanId parent)
+    {
+        ActivityBridge[] following = Array.FindAll(running, bridge => bridge.LibraryOf(source) is not null);
+        return Array.Find(following, bridge => bridge._tracer.Recorder.Shown?.Contains(parent) == true) ?? following.LastOrDefault();
+    }
+
+    // Outside any trace, an activity belongs to the host whose background service it runs in, else to its parent's, else to the latest that follows its source.
+    private bool IsMine(ActivitySource source, ActivityKind kind, ActivitySpanId parent, AmbientFrame? top)
     {
         if (OpenTelemetryApi.SuppressesTracing)
             return false;
         if (top is not null)
             return Tracer.Of(top.Id) == _tracer;
         ActivityBridge[] running = s_running;
-        if (running.Length > 1 && DefaultTracer.HostOfFlow is { IsHosted: true } host)
+        if (running.Length == 1)
+            return true;
+        if (DefaultTracer.HostOfFlow is { IsHosted: true } host)
             return host == _tracer;
-        return running.Length == 1 || Array.FindLast(running, bridge => bridge.LibraryOf(source) is not null) == this;
+        // A consumer's parent may well be another host's.
+        return ChooseHost(running, source, kind.IsEntry() ? default : ActivityIds.Convert(parent)) == this;
     }
 }

@@ -25,6 +25,8 @@ public sealed class StreamsTests
             await done.Task;
         }));
 
+        // The stages run in no flow of either host.
+        await using var laterHost = new WebRig();
         await web.SendAsync("/");
         await web.SendAsync("/");
         foreach (IGrouping<TraceId, FinishedSpan> trace in (await Spans.SettledAsync(web)).GroupBy(span => span.TraceId))
