@@ -42,7 +42,7 @@ internal sealed class CallbackWatch(Warnings warnings) : IDisposable
     public void WarnIfHung()
     {
         if (FindHung() is { } hung)
-            warnings.Raise("hung-callback", $"{hung} Fix it: traces that it cannot judge in time are dropped, and never sent unredacted.");
+            warnings.Raise("hung-callback", $"{hung} Fix it: it holds up whoever called it, and a finished trace that it cannot judge in time is dropped.");
     }
 
     public void Dispose()
@@ -85,7 +85,7 @@ internal sealed class CallbackWatch(Warnings warnings) : IDisposable
                 continue;
             string text = FormattableString.Invariant($"{callback.Name} is slow: a call takes {spent.TotalMilliseconds / calls:0.#} ms.");
             _slowness = new Slowness(text, Stopwatch.GetTimestamp());
-            warnings.Raise("slow-callback", $"{text} Make it quicker: traces that it cannot keep up with are dropped.");
+            warnings.Raise("slow-callback", $"{text} Make it quicker: it holds up whoever calls it, and finished traces that it cannot keep up with are dropped.");
         }
     }
 

@@ -37,7 +37,7 @@ public readonly struct TapperId : IEquatable<TapperId>
     public bool Sampled => Trace?.Verdict.Sampled ?? false;
 
     /// <summary>Whether what is added to the span may be reported, so that a costly tag is worth making. With tail sampling it is true where <see cref="Sampled"/> is not.</summary>
-    public bool IsRecording => Trace is RecordedTrace { IsLive: true };
+    public bool IsRecording => Trace is RecordedTrace { IsLive: true, Verdict: not { IsByHand: true, Sampled: false } };
 
     /// <summary>The same decision in finer terms. <c>Tapper.SetPriority</c> changes it.</summary>
     public SamplingPriority Priority => Trace?.Verdict.Priority ?? SamplingPriority.AutoDrop;

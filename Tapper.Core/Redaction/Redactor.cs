@@ -8,6 +8,7 @@ internal sealed class Redactor(RedactionOptions options, CallbackWatch watch)
 {
     // How far before a cut a pattern's match may have begun.
     private const int CutMargin = 256;
+    private const int LongestWord = 4096;
 
     // An escape may itself be escaped, as a URL inside JSON is.
     private const int MostDecodings = 2;
@@ -38,7 +39,7 @@ internal sealed class Redactor(RedactionOptions options, CallbackWatch watch)
     {
         foreach ((string wildcard, RedactionAction action) in _keys)
         {
-            for (ReadOnlySpan<char> rest = key; !rest.IsEmpty; rest = rest.IndexOf('.') is >= 0 and int dot ? rest[(dot + 1)..] : [])
+            for (ReadOnlySpan<char> rest = key; !rest.IsEmpty; rest = rest.IndexOfAny('.', ':') is >= 0 and int dot ? rest[(dot + 1)..] : [])
             {
                 if (UserPattern.Matches(wildcard, rest))
                     return action;
@@ -90,11 +91,11 @@ internal sealed class Redactor(RedactionOptions options, CallbackWatch watch)
         return action > RedactionAction.Redact ? UrlScrubber.Redacted : hidden;
     }
 
-    // The margin, and the rest of the word that it ends in.
+    // The margin, and the rest of the word that it ends in, unless the text is all one word.
     private static string WithoutLooseEnd(string text)
     {
         ReadOnlySpan<char> kept = text.AsSpan(0, Math.Max(0, text.Length - CutMargin));
-        return $"{kept[..(kept.LastIndexOfAny(s_wordEnds) + 1)]}…";
+        return $"{kept[..Math.Max(kept.LastIndexOfAny(s_wordEnds) + 1, kept.Length - LongestWord)]}…";
     }
 
     private static void FindMatches(Regex pattern, string value, ref SecretRanges secrets)

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Collections.Frozen;
 using System.Text.RegularExpressions;
 
@@ -9,6 +10,8 @@ internal sealed partial class UrlScrubber(IEnumerable<string> keptParameters)
     public const string Redacted = "REDACTED";
 
     private const int ShortestUrl = 7;
+
+    private static readonly SearchValues<string> s_afterScheme = SearchValues.Create(["://", @":\/", "%3A%2F", "%3a%2f"], StringComparison.Ordinal);
 
     private readonly FrozenSet<string> _kept = keptParameters.ToFrozenSet(StringComparer.OrdinalIgnoreCase);
 
@@ -36,11 +39,10 @@ internal sealed partial class UrlScrubber(IEnumerable<string> keptParameters)
         return new TagValue(scrubbed);
     }
 
-    public string ScrubWithin(string text) =>
-        text.Length > ShortestUrl && text.Contains("://", StringComparison.Ordinal) ? AfterScheme().Replace(text, url => Scrub("", url.Value)) : text;
+    public string ScrubWithin(string text) => text.Length > ShortestUrl && text.ContainsAny(s_afterScheme) ? AfterScheme().Replace(text, ScrubAsWritten) : text;
 
-    // A full stop or a bracket at the end belongs to the sentence.
-    [GeneratedRegex("""(?<=\w)://[^\s"<>\\]*[^\s"'<>\\.,;)\]}]""")]
+    // Also with the escapes of JSON or of a query. A full stop or a bracket at the end belongs to the sentence.
+    [GeneratedRegex("""(?<=\w)(?::(?:\\?/){2}(?:[^\s"<>\\]|\\/)*[^\s"'<>\\.,;)\]}]|%3[Aa]%2[Ff]%2[Ff][^\s"<>\\&]*[^\s"'<>\\&.,;)\]}])""")]
     private static partial Regex AfterScheme();
 
     private static string ScrubCredentials(string url)
@@ -50,6 +52,14 @@ internal sealed partial class UrlScrubber(IEnumerable<string> keptParameters)
             return url;
         int end = url.IndexOf('/', start) is >= 0 and int slash ? slash : url.Length;
         return url.AsSpan(start..end).LastIndexOf('@') is >= 0 and int at ? string.Concat(url.AsSpan(0, start), Redacted, url.AsSpan(start + at)) : url;
+    }
+
+    private string ScrubAsWritten(Match match)
+    {
+        string written = match.Value;
+        string url = written[0] == '%' ? Uri.UnescapeDataString(written) : written.Replace(@"\/", "/", StringComparison.Ordinal);
+        string scrubbed = Scrub("", url);
+        return scrubbed == url ? written : written[0] == '%' ? Uri.EscapeDataString(scrubbed) : scrubbed;
     }
 
     // A parameter without a name may be a token itself.

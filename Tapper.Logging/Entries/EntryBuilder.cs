@@ -1,5 +1,13 @@
 namespace Tapping;
 
+/// <summary>A state whose values were captured before it reached Tapper's provider.</summary>
+internal interface ICapturedState
+{
+    LogFields Fields { get; }
+
+    string? Template { get; }
+}
+
 /// <summary>Fills an entry from a log call's state, on the caller's thread.</summary>
 internal static class EntryBuilder
 {
@@ -27,6 +35,11 @@ internal static class EntryBuilder
         {
             capture.HasCut |= captured.HasCut;
             return captured.Fields;
+        }
+        if (given is ICapturedState copy)
+        {
+            template = copy.Template;
+            return copy.Fields;
         }
         LogFields? fields = null;
         for (int i = 0, count = given.Count; i < count; i++)

@@ -9,10 +9,11 @@ internal sealed class EntryRedactor(Redactor rules)
 
     private readonly HashSet<string> _secrets = [];
     private string _section = "";
-    private bool _isFiltered;
 
     /// <summary>Whether any rule has matched.</summary>
     public bool HasChanged { get; private set; }
+
+    public bool IsFiltered { get; private set; }
 
     /// <summary>True if a value changed, so that the message must be rendered from the new ones.</summary>
     public bool CleanValues(LogEntry entry, string? template)
@@ -31,12 +32,15 @@ internal sealed class EntryRedactor(Redactor rules)
         if (mayQuoteValues && _secrets.Count > 0)
             entry.Message = WithoutSecrets(entry.Message);
         _section = "";
-        entry.Message = Clean("", entry.Message) as string ?? UrlScrubber.Redacted;
+        string rendered = entry.Message;
+        entry.Message = Clean("", rendered) as string ?? UrlScrubber.Redacted;
+        if (entry.Message != rendered && !ValueCapture.IsCut(rendered))
+            entry.ValueFields = HideWhatLeft(entry.ValueFields, rendered, entry.Message);
         entry.ExceptionFields = entry.ExceptionFields is { } exception ? Clean(exception, ExceptionPath) : null;
         entry.ContextFields = CleanContext(entry.ContextFields);
         entry.RequestId = entry.RequestId is { } ids ? rules.HideIn(ids) : null;
         entry.EventName = entry.EventName is { } name ? rules.HideIn(name) : null;
-        return !_isFiltered;
+        return !IsFiltered;
     }
 
     public LogFields CleanContext(LogFields context)
@@ -59,6 +63,19 @@ internal sealed class EntryRedactor(Redactor rules)
         return cleaned;
     }
 
+    // In "{Name}={Value}" only the message shows that a value is secret.
+    private static LogFields HideWhatLeft(LogFields values, string rendered, string cleaned)
+    {
+        var kept = new LogFields(values.Count);
+        foreach ((string key, object? value) in values.All)
+        {
+            string text = MessageTemplate.Show(value);
+            bool hasLeft = rendered.Contains(text, StringComparison.Ordinal) && !cleaned.Contains(text, StringComparison.Ordinal);
+            kept.Add(key, hasLeft ? UrlScrubber.Redacted : value);
+        }
+        return kept;
+    }
+
     private string WithoutSecrets(string message)
     {
         SecretRanges found = default;
@@ -77,10 +94,14 @@ internal sealed class EntryRedactor(Redactor rules)
     private LogFields Clean(LogFields fields, string prefix)
     {
         var cleaned = new LogFields(fields.Count);
+        // A pair names its own value.
+        string? pairsKey = fields is [{ Key: "Key" or "Name" or "Item1", Value: string name }, { Key: "Value" or "Item2" }] ? name : null;
         bool hasChanged = false;
         foreach ((string key, object? value) in fields.All)
         {
             object? kept = Clean(prefix + key, value);
+            if (pairsKey is not null && key == fields[1].Key && kept != s_removed)
+                kept = Clean(prefix + pairsKey, kept);
             string keptKey = rules.HideIn(key);
             hasChanged |= kept != value || keptKey != key;
             if (kept != s_removed)
@@ -103,7 +124,7 @@ internal sealed class EntryRedactor(Redactor rules)
         };
         if (result.Action == RedactionAction.Keep)
             return inside;
-        _isFiltered |= result.Action == RedactionAction.Filter;
+        IsFiltered |= result.Action == RedactionAction.Filter;
         HasChanged = true;
         NoteSecrets(value);
         return result.Action == RedactionAction.Redact ? result.Text : s_removed;

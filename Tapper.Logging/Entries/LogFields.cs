@@ -45,6 +45,9 @@ internal sealed class LogFields(int capacity = 0) : IReadOnlyList<KeyValuePair<s
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
+    /// <summary>For other providers, which show a value by its text.</summary>
+    public override string ToString() => LogJson.Text(this);
+
     private int IndexOf(string key)
     {
         for (int i = 0; i < _pairs.Count; i++)

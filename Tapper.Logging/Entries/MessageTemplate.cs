@@ -22,9 +22,12 @@ internal static partial class MessageTemplate
         if (!values.Any(pair => pair.Key == name))
             return UrlScrubber.Redacted;
         object? captured = values.Find(name), original = given.FirstOrDefault(pair => pair.Key == hole.Groups[1].Value).Value;
-        bool isUntouched = original is IFormattable and not Uri && Equals(new ValueCapture().Capture(original, opensObjects: false), captured);
-        return isUntouched ? Format(hole.Groups[2].Value, original!) : Show(captured);
+        return IsUntouched(original, captured) ? Format(hole.Groups[2].Value, original!) : Show(captured);
     });
+
+    /// <summary>Whether a value is a number, a time or the like, which no rule or limit has changed.</summary>
+    public static bool IsUntouched(object? original, object? captured) =>
+        original is IFormattable and not Uri && Equals(new ValueCapture().Capture(original, opensObjects: false), captured);
 
     public static string Show(object? value) => value switch
     {

@@ -31,12 +31,16 @@ internal sealed class ObjectShape
         ];
         IsData = type.IsDefined(typeof(CompilerGeneratedAttribute)) || type.IsAssignableTo(typeof(ITuple)) || Is(type, typeof(KeyValuePair<,>))
             || IsRecordWithStockText(type);
+        IsCollection = type.IsAssignableTo(typeof(ICollection)) || type.GetInterfaces().Any(face => Is(face, typeof(IReadOnlyCollection<>)) || Is(face, typeof(ICollection<>)));
         IsOpaque = s_opaque.Any(type.IsAssignableTo) || Is(type, typeof(ValueTask<>)) || Is(type, typeof(Lazy<>)) || (_members.Length == 0 && !type.IsAssignableTo(typeof(IEnumerable)));
     }
 
     public bool IsOpaque { get; }
 
     public bool IsMap { get; }
+
+    /// <summary>Whether it holds its items, where an iterator may use them up.</summary>
+    public bool IsCollection { get; }
 
     /// <summary>A record, a tuple or an anonymous type, whose properties are safe to read unasked.</summary>
     public bool IsData { get; }

@@ -19,14 +19,14 @@ internal struct ValueCapture()
 
     private int _values;
     private int _characters;
-    private bool _hasScrubbed;
+    private bool _hasUnseen;
     private List<object>? _ancestors;
 
     /// <summary>Whether a limit took anything.</summary>
     public bool HasCut { get; set; }
 
-    /// <summary>Whether the originals hold something that the copies do not show: what a limit took, or the secrets of a URL.</summary>
-    public readonly bool HasHidden => HasCut || _hasScrubbed;
+    /// <summary>Whether the originals hold something that the copies do not show: what a limit took, the secrets of a URL, or what cannot be read twice alike.</summary>
+    public readonly bool HasHidden => HasCut || _hasUnseen;
 
     /// <summary>Whether a value was more than a number or a short text, so that its owner's formatter may be slow, endless, throw or show a secret.</summary>
     public bool HasComplex { get; private set; }
@@ -108,7 +108,7 @@ internal struct ValueCapture()
     private string Scrub(string key, string url)
     {
         string scrubbed = UrlScrubber.KeepingNothing.Scrub(key, url);
-        _hasScrubbed |= scrubbed != url;
+        _hasUnseen |= scrubbed != url;
         return scrubbed;
     }
 
@@ -121,6 +121,7 @@ internal struct ValueCapture()
     private object Open(object value, bool opensObjects)
     {
         var shape = ObjectShape.Of(value.GetType());
+        _hasUnseen |= (value is Exception && opensObjects) || (value is IEnumerable && !shape.IsCollection && !shape.IsOpaque);
         if (shape.IsOpaque || (value is not IEnumerable && !opensObjects && !shape.IsData))
             return Text(SafeText.Of(value));
         _ancestors ??= [];

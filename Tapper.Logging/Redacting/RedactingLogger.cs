@@ -1,9 +1,11 @@
+using System.Collections;
+using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Logging;
 
 namespace Tapping;
 
 /// <summary>Passes a call on as it was made, unless a rule matches. Providers then get redacted copies of its state and exception.</summary>
-internal sealed class RedactingLogger(ILogger inner, string category, Func<LogSettings> currentSettings, Action countFiltered) : ILogger
+internal sealed class RedactingLogger(ILogger inner, string category, Func<LogSettings> currentSettings, Action countFiltered, AsyncLocal<bool> isInFilteredScope) : ILogger
 {
     // A property that logs as it is read would otherwise overflow the stack.
     private const int DeepestReentry = 2;
@@ -14,8 +16,14 @@ internal sealed class RedactingLogger(ILogger inner, string category, Func<LogSe
     public bool IsEnabled(LogLevel logLevel) => inner.IsEnabled(logLevel);
 
     public IDisposable? BeginScope<TState>(TState state)
-        where TState : notnull =>
-        currentSettings().Redactor is { } rules && Guarded(() => RedactScope(state, rules)) is { } redacted ? inner.BeginScope(redacted) : inner.BeginScope(state);
+        where TState : notnull
+    {
+        if (currentSettings().Redactor is not { } rules)
+            return inner.BeginScope(state);
+        var redactor = new EntryRedactor(rules);
+        IDisposable? scope = Guarded(() => RedactScope(state, rules, redactor)) is { } redacted ? inner.BeginScope(redacted) : inner.BeginScope(state);
+        return redactor.IsFiltered && !isInFilteredScope.Value ? new FilteredScope(scope, isInFilteredScope) : scope;
+    }
 
     public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
     {
@@ -40,9 +48,9 @@ internal sealed class RedactingLogger(ILogger inner, string category, Func<LogSe
             isKept = EntryBuilder.Fill(entry, state, exception, formatter, settings, ref capture);
             safeException = exception is null ? null : RedactedException.OrOriginal(exception, entry.ExceptionFields!, rules, mustCopy: capture.HasCut);
             // The rules have not seen what a limit cut off.
-            return entry.IsRedacted || capture.HasHidden ? RedactedState.For(state, entry, rules) : null;
+            return entry.IsRedacted || capture.HasHidden ? RedactedState.For(state, entry) : null;
         });
-        if (!isKept)
+        if (!isKept || isInFilteredScope.Value)
             countFiltered();
         else if (redacted is null)
             inner.Log(logLevel, eventId, state, safeException, formatter);
@@ -67,18 +75,40 @@ internal sealed class RedactingLogger(ILogger inner, string category, Func<LogSe
         }
     }
 
-    private static object? RedactScope<TState>(TState state, Redactor rules)
+    private static object? RedactScope<TState>(TState state, Redactor rules, EntryRedactor redactor)
     {
         var capture = new ValueCapture();
-        var redactor = new EntryRedactor(rules);
-        LogFields values = EntryBuilder.Capture(EntryBuilder.PairsOf(state), ref capture, out string? template);
+        IReadOnlyList<KeyValuePair<string, object?>> given = state is ITuple { Length: 2 } pair && pair[0] is string key ? [new(key, pair[1])] : EntryBuilder.PairsOf(state);
+        LogFields values = EntryBuilder.Capture(given, ref capture, out string? template);
         LogFields cleaned = redactor.CleanContext(template is null ? values : redactor.HideBehindKeys(values, template));
         string text = SafeText.Of(state!);
         string cleanText = rules.Inspect("", text) is { Action: not RedactionAction.Keep } result ? result.Text : text;
+        // Providers read a scope at each entry, and by then a dictionary may have gained a secret.
         if (!redactor.HasChanged && !capture.HasHidden && cleanText == text)
-            return null;
+            return state is IDictionary && given.Count > 0 ? given.ToDictionary() : null;
         if (state is ValuesState)
             return new ValuesState(cleaned, null, capture.HasCut);
-        return values.Count == 0 ? cleanText : new RedactedState(cleaned, rules.HideIn(template is null ? Logfmt.Pairs(cleaned) : MessageTemplate.Render(template, cleaned, [])));
+        if (values.Count == 0)
+            return cleanText;
+        return new RedactedState(cleaned, given, null, rules.HideIn(template is null ? Logfmt.Pairs(cleaned) : MessageTemplate.Render(template, cleaned, [])));
+    }
+
+    /// <summary>A scope with a key that filters, which drops every entry inside it.</summary>
+    private sealed class FilteredScope : IDisposable
+    {
+        private readonly IDisposable? _inner;
+        private readonly AsyncLocal<bool> _isInside;
+
+        public FilteredScope(IDisposable? inner, AsyncLocal<bool> isInside)
+        {
+            (_inner, _isInside) = (inner, isInside);
+            isInside.Value = true;
+        }
+
+        public void Dispose()
+        {
+            _isInside.Value = false;
+            _inner?.Dispose();
+        }
     }
 }

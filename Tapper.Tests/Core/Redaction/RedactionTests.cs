@@ -27,7 +27,11 @@ public class RedactionTests
     [InlineData("user=a&b,c", "user=REDACTED")]
     [InlineData("Login { User = ann }", "Login { User = REDACTED }")]
     [InlineData("""{"user": "ann","n":1,"a.user":{"b":"}"},"user":5}""", """{"user": "REDACTED","n":1,"a.user":REDACTED,"user":REDACTED}""")]
-    [InlineData("superuser=ann user: ann = user=", "superuser=ann user: ann = user=REDACTED")]
+    [InlineData("superuser=ann user: ann = user=", "superuser=ann user: REDACTED = user=REDACTED")]
+    [InlineData("X.User: Bearer a,b next", "X.User: REDACTED next")]
+    [InlineData("wrong password: x", "wrong password: REDACTED")]
+    [InlineData("[[a, 1],[user, ann lee]] (user, b)", "[[a, 1],[user, REDACTED]] (user, b)")]
+    [InlineData("`user` = 'it''s ann' AND user = '' OR 1", "`user` = 'REDACTED' AND user = 'REDACTED' OR 1")]
     [InlineData("Login { User = ann lee, N = 1 }", "Login { User = REDACTED, N = 1 }")]
     [InlineData("Login { User = a,b}c, N = 1 }", "Login { User = REDACTED, N = 1 }")]
     [InlineData("Server=db;User=ann lee;N=1", "Server=db;User=REDACTED;N=1")]
@@ -124,4 +128,15 @@ public class RedactionTests
             : value.IndexOf('@') is >= 0 and int at ? new(RedactionAction.Redact, "…" + value[at..])
             : default;
     }
+
+    [Theory]
+    [InlineData(@"{""u"":""https:\/\/u:S@h\/x?k=S""}", @"{""u"":""https://REDACTED@h/x?k=REDACTED""}")]
+    [InlineData(@"https:\/\/h\/x", @"https:\/\/h\/x")]
+    [InlineData("to https%3A%2F%2Fu%3AS%40h%2F%3Fk%3DS.", "to https%3A%2F%2FREDACTED%40h%2F%3Fk%3DREDACTED.")]
+    public void An_escaped_URL_is_scrubbed_too(string text, string expected) => Assert.Equal(expected, UrlScrubber.KeepingNothing.ScrubWithin(text));
+
+    [Fact]
+    public void A_cut_text_of_one_word_keeps_its_start() => Assert.Equal(
+        new string('z', 10_000 - 256 - 4096) + "…",
+        new Redactor(new RedactionOptions { Patterns = [new() { Pattern = @"\d{16}" }] }, null).Inspect("", new string('z', 10_000), isCut: true).Text);
 }
