@@ -6,6 +6,7 @@ Dictionary<string, Action> figures = new()
 {
     ["trace"] = TraceSuite.RunSampled,
     ["formats"] = TraceSuite.RunOtherFormats,
+    ["transports"] = TransportSuite.Run,
     ["unsampled"] = TraceSuite.RunUnsampled,
     ["rest"] = TraceSuite.RunAtRest,
     ["scale"] = ScaleSuite.Run,
@@ -22,6 +23,7 @@ Dictionary<string, Action> suites = new(figures)
     ["profile"] = () => TraceSuite.RunForProfiler(args.ElementAtOrDefault(1)),
     ["soak"] = () => SoakRun.Run(args[1..]),
     ["soak-receiver"] = SoakReceiver.Run,
+    ["otlp-receiver"] = () => TransportSuite.RunReceiver(isGrpc: args[1] == "grpc", int.Parse(args[2], System.Globalization.CultureInfo.InvariantCulture)),
     ["web-server"] = () => WebServer.Run(args[1]),
 };
 

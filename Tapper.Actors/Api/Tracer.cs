@@ -18,22 +18,21 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
     private Tracer(TracerOptions given)
     {
         TracerOptions options = Options = OptionsCopy.Of(given);
-        var problems = new Problems();
-        var variables = new Variables(options.ReadVariable, (name, cause) => problems.Add(name, cause));
+        var warnings = new Warnings(options.TimeProvider, WarningWriter.For(options.Logger));
+        var variables = new Variables(options.ReadVariable, warnings);
         VariableDefaults.Apply(options, variables);
         _shutdownTimeout = options.ShutdownTimeout;
         Formats = new ConfiguredFormats(Options.Propagation, Options.Accept, Options.Trust);
-        var warnings = new Warnings(options.TimeProvider, WarningWriter.For(options.Logger));
         var endpoint = new ServiceEndpoint(options.ServiceOrDefault, options.Ip, options.Port);
         ReporterList list = options.Reporters.Count > 0 ? options.Reporters : [new CustomReporterOptions(new ConsoleReporter())];
         var context = new DestinationContext(endpoint, options.Env, options.Version, options.TimeProvider, variables);
         ConfiguredReporter[] reporters = ConfiguredReporter.From(list, context);
-        problems.ThrowIfAny();
         bool wantsPassedOver = list.Any(reporter => reporter.WantsPassedOver);
         _advice = new ReporterAdvice(list.Max(reporter => reporter.SuppliedPriority), wantsPassedOver ? context.Rates : null);
         var settings = new RecorderSettings(
             endpoint, options.Ttl, options.Limits, options.TimeProvider, list.All(reporter => reporter.SupportsSharedSpans),
-            SpeaksDatadog: wantsPassedOver || options.Propagation.Contains(HeaderFormat.Datadog), new UrlScrubber(options.Http.KeepQuery));
+            SpeaksDatadog: wantsPassedOver || options.Propagation.Contains(HeaderFormat.Datadog), new UrlScrubber(options.Http.KeepQuery),
+            WantsConventions: list.Any(reporter => reporter.WantsConventions));
 
         _engine = new Engine(options.TimeProvider, warnings);
         var watch = new CallbackWatch(warnings);

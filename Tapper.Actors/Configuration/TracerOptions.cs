@@ -20,6 +20,9 @@ public enum MissingContext
 /// <summary>A tracer's settings. Each property is the HOCON key of the same name under <c>tapper</c>, in kebab case.</summary>
 public sealed class TracerOptions
 {
+    private static readonly HeaderFormat[] s_usualPropagation = [HeaderFormat.W3C, HeaderFormat.B3];
+    private static readonly HeaderFormat[] s_usualAccept = [HeaderFormat.W3C, HeaderFormat.B3, HeaderFormat.Datadog];
+
     /// <summary>What <c>[Traced(Tracer = ...)]</c> finds this tracer by.</summary>
     public string? Name { get; set; }
 
@@ -52,10 +55,10 @@ public sealed class TracerOptions
     public MissingContext MissingContext { get; set; }
 
     /// <summary>The header formats that outgoing calls get. Default: W3C and B3.</summary>
-    public IList<HeaderFormat> Propagation { get; set; } = [HeaderFormat.W3C, HeaderFormat.B3];
+    public IList<HeaderFormat> Propagation { get; set => (field, IsPropagationGiven) = (value, true); } = [.. s_usualPropagation];
 
     /// <summary>The header formats that are read, in order, before those of <see cref="Propagation"/>. Default: W3C, B3, Datadog.</summary>
-    public IList<HeaderFormat> Accept { get; set; } = [HeaderFormat.W3C, HeaderFormat.B3, HeaderFormat.Datadog];
+    public IList<HeaderFormat> Accept { get; set => (field, IsAcceptGiven) = (value, true); } = [.. s_usualAccept];
 
     /// <summary>What is taken from a caller's headers.</summary>
     public TrustOptions Trust { get; } = new();
@@ -103,6 +106,15 @@ public sealed class TracerOptions
 
     /// <summary>The host's name for the application, which comes after the environment's.</summary>
     internal string? ApplicationName { get; set; }
+
+    /// <summary>A host reports to the platform's OTLP endpoint unasked.</summary>
+    internal bool IsForHost { get; set; }
+
+    /// <summary>Whether the user chose the formats, so that no variable may.</summary>
+    internal bool IsPropagationGiven { get => field || !Propagation.SequenceEqual(s_usualPropagation); set; }
+
+    /// <inheritdoc cref="IsPropagationGiven"/>
+    internal bool IsAcceptGiven { get => field || !Accept.SequenceEqual(s_usualAccept); set; }
 
     /// <summary>The section that Tapper.Logging reads and checks.</summary>
     internal ConfigNode? LoggingSection { get; set; }

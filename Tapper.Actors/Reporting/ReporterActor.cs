@@ -3,7 +3,7 @@ using Akka.Actor;
 namespace Tapping;
 
 /// <summary>Batches, retries and bounds what is on its way to one destination.</summary>
-internal sealed class ReporterActor<TItem>(DeliveryQueue<TItem> queue, BatchSender<TItem> sender, Alarm alarm, Backpressure? backpressure) : ActorBase
+internal sealed class ReporterActor<TItem>(DeliveryQueue<TItem> queue, SenderPool<TItem> senders, Alarm alarm, Backpressure? backpressure) : ActorBase
 {
     protected override bool Receive(object message)
     {
@@ -14,8 +14,9 @@ internal sealed class ReporterActor<TItem>(DeliveryQueue<TItem> queue, BatchSend
                     queue.Add(item, waitedForRoom);
                 parcel.OnQueued();
                 break;
-            case SendResult result:
-                queue.Complete(result);
+            case Attempt<TItem> attempt:
+                senders.End(attempt);
+                queue.Complete(attempt.Batch, attempt.Result);
                 backpressure?.Recheck();
                 break;
             case FlushReporter flush:
@@ -23,12 +24,12 @@ internal sealed class ReporterActor<TItem>(DeliveryQueue<TItem> queue, BatchSend
                 break;
             case HaltReporter halt:
                 queue.Stop();
-                sender.Dispose();
+                senders.Dispose();
                 halt.Done.TrySetResult(true);
                 break;
         }
-        if (queue.TakeDue() is { } batch)
-            sender.SendAsync(batch).PipeTo(Self);
+        while (queue.TakeDue() is { } batch)
+            senders.SendAsync(batch).PipeTo(Self);
         alarm.Due = queue.NextDue;
         return true;
     }

@@ -29,8 +29,8 @@ internal sealed class ReporterHandle<TItem>
             _parcelsOut--;
             host.OnQueued();
         };
-        var sender = new BatchSender<TItem>(options.Timeout);
-        _actor = host.Parent.ActorOf(Props.Create<ReporterActor<TItem>>(_queue, sender, _alarm, host.Backpressure).WithDispatcher(EngineSystem.Dispatcher));
+        var senders = new SenderPool<TItem>(options);
+        _actor = host.Parent.ActorOf(Props.Create<ReporterActor<TItem>>(_queue, senders, _alarm, host.Backpressure).WithDispatcher(EngineSystem.Dispatcher));
     }
 
     /// <summary>Whether the actor has taken all that was handed over into its queue.</summary>

@@ -67,7 +67,7 @@ internal sealed class LateRules : IEndpointFeature
     public void Watch(HttpContext context, AmbientFrame frame, bool isGrpc)
     {
         (_context, _frame, _isGrpc) = (context, frame, isGrpc);
-        _first = _first with { TraceId = frame.Id.TraceId };
+        _first = _first with { TraceId = frame.Id.TraceId, TraceState = frame.Id.Trace?.Inherited?.Vendor?.TraceState };
         _firstVerdict = _ownVerdict = frame.Id.Trace?.Verdict;
         _inner = context.Features.Find<IEndpointFeature>();
         context.Features[typeof(IEndpointFeature)] = this;

@@ -40,6 +40,8 @@ internal sealed class RequestSettings(Tracer tracer, IEnumerable<RequestHook> ho
     /// <summary>Whether there are hooks, or headers or bodies to record.</summary>
     public bool HasExtras => Hooks.Length > 0 || BodyPaths.Length > 0 || Http.RecordHeaders.Count > 0;
 
+    public RequestConventions Conventions { get; } = new(tracer.Recorder);
+
     public RouteNames Routes { get; } = new();
 
     /// <summary>Null unless the viewer is mapped.</summary>

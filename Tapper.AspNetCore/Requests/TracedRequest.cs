@@ -116,6 +116,7 @@ internal sealed class TracedRequest
             (_context.Request.ContentLength ?? _requestBody?.Bytes) is { } size ? Annotate.HttpRequestSize(size) : default,
             Annotate.HttpResponseSize(_response.Meter.Bytes),
             Annotate.DefaultName(name),
+            _settings.Conventions.Of(features.Find<IHttpRequestFeature>()!),
             connection?.RemoteIpAddress is { } client ? Annotate.ClientAddress(ClientAt(client, connection.RemotePort)) : default,
         ];
         if (fault is not null || wasCutOff || status >= 500)

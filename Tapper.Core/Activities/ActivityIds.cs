@@ -75,7 +75,7 @@ internal static class ActivityIds
         }
         // A child keeps its parent's, which the application may have changed.
         if (activity.Parent is null)
-            SetTraceState(activity, id.Trace?.Inherited?.Vendor?.TraceState);
+            SetTraceState(activity, id.Trace?.Vendor?.TraceState);
     }
 
     private static void Rewrite(Activity activity, TapperId id, bool changesTrace, bool isShared)

@@ -14,7 +14,7 @@ internal abstract class SpanChange
     public abstract void Apply(SpanEditor span, in TagValue value);
 
     /// <summary>Keeps the tags among deltas that were given as an event's or a link's attributes.</summary>
-    protected static SpanTag[] Attributes(ReadOnlySpan<Delta> deltas)
+    private static SpanTag[] Attributes(ReadOnlySpan<Delta> deltas)
     {
         if (deltas.IsEmpty)
             return [];

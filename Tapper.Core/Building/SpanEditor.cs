@@ -118,6 +118,8 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
             Details.ServerAddress = Bounded(endpoint);
     }
 
+    public void SetConventions(SpanConventions conventions) => _span.Conventions = conventions;
+
     public void SetRemote(ServiceEndpoint remote) => _span.Remote = Bounded(remote);
 
     /// <summary>Adds one of Tapper's own events, which no limit keeps out.</summary>

@@ -66,7 +66,7 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunn
     {
         if (rules is null)
             return true;
-        bool CleanNow() => new TraceRedactor(rules, recorder.Limits.ValueLength).Clean(spans);
+        bool CleanNow() => new TraceRedactor(rules, recorder.Limits.ValueLength, recorder.WantsConventions).Clean(spans);
         return rules.HasUsersCode ? callbacks.Run(CleanNow) : CleanNow();
     }
 

@@ -12,16 +12,23 @@ internal sealed class Backoff(DeliveryOptions options, TimeProvider time, Random
 
     public long NotBefore => Math.Max(_ownWaitEnds, _askedWaitEnds);
 
-    public void Fail(TimeSpan? retryAfter)
+    public bool HasFailed => _failures > 0;
+
+    public void Fail()
     {
-        long now = time.GetTimestamp();
         double ceiling = Math.Min(options.MinBackoff.Ticks * Math.Pow(2, Math.Min(_failures++, 40)), options.MaxBackoff.Ticks);
         // Between half and all of it, so that a fleet does not come back in step.
-        _ownWaitEnds = now + time.ToTimestampUnits(TimeSpan.FromTicks((long)(ceiling * (0.5 + (random.NextDouble() / 2)))));
+        _ownWaitEnds = After(TimeSpan.FromTicks((long)(ceiling * (0.5 + (random.NextDouble() / 2)))));
+    }
+
+    public void Obey(TimeSpan? retryAfter)
+    {
         if (retryAfter is { Ticks: > 0 } asked)
-            _askedWaitEnds = now + time.ToTimestampUnits(asked < s_longestRetryAfter ? asked : s_longestRetryAfter);
+            _askedWaitEnds = Math.Max(_askedWaitEnds, After(asked < s_longestRetryAfter ? asked : s_longestRetryAfter));
     }
 
     /// <summary>Forgets the failures. A wait that the destination asked for still holds.</summary>
     public void Reset() => (_failures, _ownWaitEnds) = (0, long.MinValue);
+
+    private long After(TimeSpan wait) => time.GetTimestamp() + time.ToTimestampUnits(wait);
 }

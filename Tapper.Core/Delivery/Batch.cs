@@ -19,6 +19,17 @@ internal abstract class Batch<TItem>
 
     public int FailedAttempts { get; set; }
 
+    /// <summary>How many entries its queue had taken before this batch's first.</summary>
+    public long Position { get; set; }
+
+    public bool IsInFlight { get; set; }
+
+    /// <summary>How many batches its queue had delivered when this one last let the others go first.</summary>
+    public long? AcceptedAtYield { get; set; }
+
+    /// <summary>Words on what stands between it and its receiver, to go after an error.</summary>
+    public virtual string Detour => "";
+
     /// <summary>
     /// Takes an item's entries from an index on while they fit, and says how many. An empty batch takes at least one.
     /// If it throws, the batch is as it was.

@@ -15,6 +15,9 @@ internal sealed class BatchSender<TItem>(TimeSpan timeout) : IDisposable
     private readonly CancellationTokenSource _stopping = new();
     private (Batch<TItem> Batch, Task<SendResult?> Attempt)? _overdue;
 
+    /// <summary>The batch whose attempt has outlasted the timeout.</summary>
+    public Batch<TItem>? Overdue => _overdue?.Batch;
+
     /// <summary>Never throws. One call at a time.</summary>
     public async Task<SendResult> SendAsync(Batch<TItem> batch)
     {
@@ -36,7 +39,7 @@ internal sealed class BatchSender<TItem>(TimeSpan timeout) : IDisposable
             // Off this thread, because cancelling runs the reporter's callbacks.
             _ = deadline.CancelAsync();
         }
-        return new SendResult(SendOutcome.Unavailable, FormattableString.Invariant($"no answer within {timeout.TotalSeconds} s"));
+        return new SendResult(SendOutcome.Unavailable, FormattableString.Invariant($"no answer within {timeout.TotalSeconds} s{batch.Detour}"));
     }
 
     public void Dispose() => _ = _stopping.CancelAsync();

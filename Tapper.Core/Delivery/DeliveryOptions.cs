@@ -50,5 +50,9 @@ public class DeliveryOptions
     /// <summary>Failed attempts after which a flush gives up, and a batch that may be the cause is dropped. Default 5.</summary>
     public int MaxAttempts { get; set; } = 5;
 
+    /// <summary>Batches that may be under way at once. With more than one, they can arrive in any order. Default 1.</summary>
+    [Within(1, 64)]
+    public int MaxInFlight { get; set; } = 1;
+
     internal DeliveryOptions Copy() => (DeliveryOptions)MemberwiseClone();
 }

@@ -1,12 +1,15 @@
 namespace Tapping;
 
 /// <summary>
-/// One reporter's batching, bound and retries, with one batch in flight. It does no I/O and keeps no timer:
+/// One reporter's batching, bound and retries. It does no I/O and keeps no timer:
 /// its owner sends what <see cref="TakeDue"/> gives, and calls again at <see cref="NextDue"/>.
 /// </summary>
 internal sealed class DeliveryQueue<TItem>(
     IDestination<TItem> destination, DeliveryOptions options, QueueLedger ledger, Warnings warnings, TimeProvider time, Random random)
 {
+    // Enough to find a few bad entries in a full batch, and all that a receiver which refuses everything costs.
+    private const int MostSplitsInARow = 32;
+
     private readonly LinkedList<Batch<TItem>> _sealed = [];
     private readonly Backoff _backoff = new(options, time, random);
     private readonly FlushWaiters _flushes = new(ledger, options.MaxAttempts);
@@ -15,7 +18,10 @@ internal sealed class DeliveryQueue<TItem>(
     private Batch<TItem>? _open;
     private long _openDue;
     private long _entries;
-    private bool _isSending;
+    private long _taken;
+    private long _accepted;
+    private int _inFlight;
+    private int _splitsLeft = MostSplitsInARow;
     private bool _isStopped;
 
     /// <summary>Without one, a full queue refuses whole items.</summary>
@@ -24,10 +30,13 @@ internal sealed class DeliveryQueue<TItem>(
     public bool IsIdle => _entries == 0;
 
     /// <summary>When <see cref="TakeDue"/> will next have a batch, unless something happens first.</summary>
-    public long? NextDue => _isSending ? null
-        : _sealed.Count > 0 ? _backoff.NotBefore
+    public long? NextDue => _inFlight >= MostInFlight ? null
+        : _sealed.Count > _inFlight ? _backoff.NotBefore
         : _open is not null ? Math.Max(_openDue, _backoff.NotBefore)
         : null;
+
+    // A destination that is failing is tried with one batch.
+    private int MostInFlight => _backoff.HasFailed ? 1 : options.MaxInFlight;
 
     public void Add(TItem item, bool waitedForRoom)
     {
@@ -53,31 +62,36 @@ internal sealed class DeliveryQueue<TItem>(
     {
         if (NextDue is not { } due || (due != long.MinValue && time.GetTimestamp() < due))
             return null;
-        if (_sealed.Count == 0)
+        if (_sealed.Count == _inFlight)
             Seal();
-        _isSending = _sealed.Count > 0;
-        return _sealed.First?.Value;
+        if (_sealed.FirstOrDefault(batch => !batch.IsInFlight) is not { } next)
+            return null;
+        next.IsInFlight = true;
+        _inFlight++;
+        return next;
     }
 
-    public void Complete(SendResult result)
+    public void Complete(Batch<TItem> batch, SendResult result)
     {
         if (_isStopped)
             return;
-        _isSending = false;
-        Batch<TItem> batch = _sealed.First!.Value;
+        batch.IsInFlight = false;
+        _inFlight--;
         string error = result.Error ?? "";
         switch (result.Outcome)
         {
             case SendOutcome.Accepted:
                 Accept(batch, (int)Math.Clamp(result.Rejected, 0, batch.Count), error);
                 break;
-            case SendOutcome.TooLarge when batch.Split() is { } laterHalf:
-                _sealed.AddAfter(_sealed.First, laterHalf);
+            case SendOutcome.TooLarge when TrySplit(batch):
+                break;
+            case SendOutcome.Unreadable when _splitsLeft > 0 && TrySplit(batch):
+                _splitsLeft--;
                 break;
             case SendOutcome.TooLarge:
                 Drop(batch, DropReason.TooLarge, error, "Lower tapper.limits.value-length, or raise the receiver's limit.");
                 break;
-            case SendOutcome.Rejected:
+            case SendOutcome.Rejected or SendOutcome.Unreadable:
                 Drop(batch, DropReason.Rejected, error, "Check its url, type and headers.");
                 break;
             case SendOutcome.Crashed:
@@ -98,10 +112,10 @@ internal sealed class DeliveryQueue<TItem>(
         _openDue = long.MinValue;
         if (!_flushes.Any)
             _backoff.Reset();
-        _flushes.Add(done, _entries);
+        _flushes.Add(done, _entries, _taken);
     }
 
-    /// <summary>Counts all that is left as dropped. The batch in flight keeps its memory.</summary>
+    /// <summary>Counts all that is left as dropped. A batch in flight keeps its memory.</summary>
     public void Stop()
     {
         Seal();
@@ -142,10 +156,15 @@ internal sealed class DeliveryQueue<TItem>(
     private int AddToOpenBatch(TItem item, int from, int total)
     {
         if (_open is null)
-            (_open, _openDue) = (destination.NewBatch(), time.GetTimestamp() + _interval);
+        {
+            _open = destination.NewBatch();
+            _open.Position = _taken;
+            _openDue = time.GetTimestamp() + _interval;
+        }
         long before = _open.Bytes;
         int taken = _open.Add(item, from, options.BatchSize, options.BatchBytes);
         _entries += taken;
+        _taken += taken;
         ledger.Enqueue(taken, _open.Bytes - before);
         // Half a queue leaves early, so that a small queue does not fill while its batch waits for the interval.
         if (from + taken < total || _open.Count >= options.BatchSize || _open.Bytes >= Math.Min(options.BatchBytes, options.QueueBytes / 2))
@@ -164,6 +183,15 @@ internal sealed class DeliveryQueue<TItem>(
         _open = null;
     }
 
+    private bool TrySplit(Batch<TItem> batch)
+    {
+        if (batch.Split() is not { } laterHalf)
+            return false;
+        laterHalf.Position = batch.Position + batch.Count;
+        _sealed.AddAfter(_sealed.Find(batch)!, laterHalf);
+        return true;
+    }
+
     private void Accept(Batch<TItem> batch, int rejected, string remark)
     {
         if (rejected > 0)
@@ -171,22 +199,43 @@ internal sealed class DeliveryQueue<TItem>(
         if (rejected > 0 || remark.Length > 0)
             Warn("partial", $"had {rejected} of a batch of {batch.Count} rejected, and the receiver says: {remark}. Check the receiver's limits.");
         ledger.NoteSuccess();
+        _accepted++;
+        _splitsLeft = MostSplitsInARow;
         _backoff.Reset();
         Remove(batch, rejected, DropReason.Rejected);
     }
 
     private void Retry(Batch<TItem> batch, SendResult result, string error)
     {
-        _backoff.Fail(result.RetryAfter);
-        // An outage never costs a batch while there is room, yet one that can never be sent must not block a full queue.
-        if (++batch.FailedAttempts >= options.MaxAttempts && (result.Outcome == SendOutcome.Failed || (ledger.IsFull && options.WhenFull == WhenFull.Drop)))
+        // Batches that fail together count as one attempt.
+        bool isOldest = batch == _sealed.First!.Value;
+        if (isOldest || !_backoff.HasFailed)
+            _backoff.Fail();
+        _backoff.Obey(result.RetryAfter);
+        bool hasTriedEnough = ++batch.FailedAttempts >= options.MaxAttempts;
+        bool blocksFullQueue = hasTriedEnough && ledger.IsFull && options.WhenFull == WhenFull.Drop;
+        if ((hasTriedEnough && result.Outcome == SendOutcome.Failed) || (blocksFullQueue && !TryYield(batch)))
         {
             Drop(batch, DropReason.SendFailed, error, "Check its destination's health.");
             return;
         }
         ledger.NoteFailure(error);
         Warn("retry", $"could not send and will retry: {error}. Check that its destination is up and its url is right.");
-        _flushes.NoteFailedAttempt();
+        if (isOldest)
+            _flushes.NoteFailedAttempt();
+    }
+
+    // An outage must not cost a batch, yet one that can never be sent must not block the queue. So it lets the others try, and is to blame if one succeeds.
+    private bool TryYield(Batch<TItem> batch)
+    {
+        if (batch.AcceptedAtYield < _accepted || (_sealed.Count == 1 && _open is null))
+            return false;
+        if (_sealed.Count == 1)
+            Seal();
+        (batch.AcceptedAtYield, batch.FailedAttempts) = (_accepted, 0);
+        _sealed.Remove(batch);
+        _sealed.AddLast(batch);
+        return true;
     }
 
     private void Drop(Batch<TItem> batch, DropReason reason, string error, string advice)
@@ -198,13 +247,13 @@ internal sealed class DeliveryQueue<TItem>(
 
     private void Remove(Batch<TItem> batch, int lost, DropReason reason)
     {
-        _sealed.RemoveFirst();
+        _sealed.Remove(batch);
         _entries -= batch.Count;
-        bool wasOwnedUpTo = _flushes.Any && !ledger.HasUnreportedLoss;
+        bool wasOwnedUpTo = _flushes.AnyWaitsFor(batch.Position) && !ledger.HasUnreportedLoss;
         ledger.Dequeue(batch.Count - lost, lost, reason, batch.Bytes);
         if (wasOwnedUpTo)
             ledger.AcknowledgeLoss();
-        _flushes.Settle(batch.Count, lost > 0);
+        _flushes.Settle(batch.Position, batch.Count, lost > 0);
         batch.Release();
     }
 

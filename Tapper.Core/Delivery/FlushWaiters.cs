@@ -7,20 +7,31 @@ internal sealed class FlushWaiters(QueueLedger ledger, int maxAttempts)
 
     public bool Any => _waiting.Count > 0;
 
-    public void Add(TaskCompletionSource<bool> done, long entriesAhead)
+    /// <param name="done">Told whether all was accepted.</param>
+    /// <param name="queued">The entries in the queue now.</param>
+    /// <param name="end">The position of the next entry to come.</param>
+    public void Add(TaskCompletionSource<bool> done, long queued, long end)
     {
         _waiting.RemoveAll(waiter => waiter.Done.Task.IsCompleted);
-        _waiting.Add(new Waiter(done) { EntriesAhead = entriesAhead, Lost = ledger.HasUnreportedLoss });
+        bool hasLost = ledger.HasUnreportedLoss;
         ledger.AcknowledgeLoss();
-        Settle(0, lost: false);
+        if (queued == 0)
+            done.TrySetResult(!hasLost);
+        else
+            _waiting.Add(new Waiter(done, end) { EntriesAhead = queued, Lost = hasLost });
     }
 
-    /// <summary>The oldest entries have left the queue.</summary>
-    public void Settle(int entries, bool lost) => _waiting.RemoveAll(waiter =>
+    public bool AnyWaitsFor(long position) => _waiting.Exists(waiter => position < waiter.End);
+
+    /// <summary>The entries from a position on have left the queue.</summary>
+    public void Settle(long position, int entries, bool lost) => _waiting.RemoveAll(waiter =>
     {
+        if (position >= waiter.End)
+            return false;
         waiter.Lost |= lost;
         waiter.FailedAttempts = 0;
-        if ((waiter.EntriesAhead -= entries) > 0)
+        waiter.EntriesAhead -= Math.Min(entries, waiter.End - position);
+        if (waiter.EntriesAhead > 0)
             return false;
         waiter.Done.TrySetResult(!waiter.Lost);
         return true;
@@ -37,9 +48,11 @@ internal sealed class FlushWaiters(QueueLedger ledger, int maxAttempts)
         return true;
     }
 
-    private sealed class Waiter(TaskCompletionSource<bool> done)
+    private sealed class Waiter(TaskCompletionSource<bool> done, long end)
     {
         public TaskCompletionSource<bool> Done { get; } = done;
+
+        public long End { get; } = end;
 
         public long EntriesAhead { get; set; }
 

@@ -19,6 +19,9 @@ public abstract class ReporterOptions : DeliveryOptions
     /// <summary>Whether the destination builds statistics from all traces, and answers with sampling rates.</summary>
     internal virtual bool WantsPassedOver => false;
 
+    /// <summary>Whether the destination sends <see cref="SpanConventions"/>, which are otherwise not recorded.</summary>
+    internal virtual bool WantsConventions => false;
+
     internal abstract string TypeName { get; }
 
     internal abstract bool SupportsSharedSpans { get; }

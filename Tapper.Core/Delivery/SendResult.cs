@@ -11,6 +11,9 @@ internal enum SendOutcome
     Failed,
     TooLarge,
 
+    /// <summary>The destination could not read it and kept none of it. One entry may be to blame.</summary>
+    Unreadable,
+
     /// <summary>The destination will never take it.</summary>
     Rejected,
 

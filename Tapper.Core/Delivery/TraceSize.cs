@@ -31,6 +31,8 @@ internal static class TraceSize
         long bytes = SpanBytes + Estimate(span.Name) + (2L * span.Endpoint.Service.Length) + Estimate(span.Remote);
         foreach (ref readonly SpanTag tag in span.TagSpan)
             bytes += Estimate(tag);
+        if (span.Conventions is { } conventions)
+            bytes += DetailBytes + conventions.Attributes.Sum(tag => Estimate(tag));
         if (span.Details is not { } details)
             return bytes;
         bytes += DetailBytes + Estimate(details.ClientAddress) + Estimate(details.ServerAddress);

@@ -53,6 +53,7 @@ public readonly struct TapperId : IEquatable<TapperId>
             if (Trace is not { Verdict: var verdict } trace)
                 return default;
             bool statesPriority = verdict.IsStated || trace.Recorder.SpeaksDatadog;
+            VendorState? vendor = trace.VendorUnder(verdict);
             return new TraceContext
             {
                 TraceId = trace.TraceId,
@@ -62,7 +63,7 @@ public readonly struct TapperId : IEquatable<TapperId>
                 Priority = statesPriority ? verdict.Priority : null,
                 Debug = verdict.Debug,
                 Baggage = Baggage,
-                Vendor = statesPriority ? verdict.Sign(trace.Inherited?.Vendor) : trace.Inherited?.Vendor,
+                Vendor = statesPriority ? verdict.Sign(vendor) : vendor,
             };
         }
     }

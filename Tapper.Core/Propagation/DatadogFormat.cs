@@ -20,7 +20,9 @@ internal sealed class DatadogFormat() : HeaderFormat("datadog")
         string? origin = DatadogTags.CheckOrigin(FirstValue(getHeader(carrier, OriginHeader)).ToString());
         ReadOnlySpan<char> priorityText = FirstValue(getHeader(carrier, PriorityHeader));
         SamplingPriority? priority = DatadogTags.ReadPriority(priorityText);
-        if (!TryReadId(FirstValue(getHeader(carrier, ParentHeader)), out ulong parent) || (parent == 0 && origin != "synthetics") || (priority is null && !priorityText.IsEmpty))
+        // Datadog's synthetic tests have no span of their own.
+        bool needsParent = origin?.StartsWith("synthetics", StringComparison.Ordinal) != true;
+        if (!TryReadId(FirstValue(getHeader(carrier, ParentHeader)), out ulong parent) || (parent == 0 && needsParent) || (priority is null && !priorityText.IsEmpty))
             return default;
         (ulong high, string? tags, string? error) = DatadogTags.Read(getHeader(carrier, TagsHeader));
         return new TraceContext

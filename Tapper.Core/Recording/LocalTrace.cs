@@ -23,6 +23,11 @@ internal class LocalTrace(Recorder recorder, in TraceHead head)
 
     public TapperId Root => new(this, RootSpanId);
 
+    /// <summary>What is passed on in other tracers' terms.</summary>
+    public VendorState? Vendor => VendorUnder(Verdict);
+
+    public VendorState? VendorUnder(Verdict verdict) => verdict.Stamp(Inherited?.Vendor, TraceId, beganHere: RootParentId == 0);
+
     /// <summary>The head of another part of the same trace, whose root is the given span.</summary>
     public TraceHead HeadFor(ulong spanId, ulong parentId) =>
         new() { TraceId = TraceId, SpanId = spanId, ParentId = parentId, Inherited = Inherited, Verdict = Verdict };

@@ -18,6 +18,7 @@ internal sealed class Recorder
         Callbacks = callbacks;
         (_endpoint, Limits, Time, _reportersShareSpans) = (settings.Endpoint, settings.Limits, settings.Time, settings.ReportersShareSpans);
         (_sampler, Warnings, Urls, SpeaksDatadog) = (sampler, warnings, settings.Urls, settings.SpeaksDatadog);
+        WantsConventions = settings.WantsConventions;
         _ttl = Time.ToTimestampUnits(settings.Ttl);
         _clocks = new TraceClocks(Time);
         AsyncLifetime = Time.ToTimestampUnits(Limits.AsyncLifetime);
@@ -50,6 +51,9 @@ internal sealed class Recorder
 
     /// <summary>Whether every context states its priority, because Datadog's reporter or headers are in use.</summary>
     public bool SpeaksDatadog { get; }
+
+    /// <summary>Whether a reporter sends <see cref="SpanConventions"/>.</summary>
+    public bool WantsConventions { get; }
 
     /// <summary>The tracer that this belongs to, for integrations that have only an id.</summary>
     public object? Owner { get; init; }
@@ -136,7 +140,7 @@ internal sealed class Recorder
     private TapperId Open(ref TraceHead head, Verdict? given, bool isDeclined, in StartOptions options, ReadOnlySpan<Delta> annotations)
     {
         HeadSampler sampler = _sampler;
-        head.Verdict = given ?? sampler.Decide(head.TraceId, options, _endpoint, annotations);
+        head.Verdict = given ?? sampler.Decide(head.TraceId, head.Inherited?.Vendor?.TraceState, options, _endpoint, annotations);
         bool isRecorded = head.Verdict.Sampled || (!isDeclined && (options.MayBeKeptSoon || sampler.RecordsPassedOver(options)));
         return isRecorded ? Record(head, options, annotations) : new LocalTrace(this, head).Root;
     }

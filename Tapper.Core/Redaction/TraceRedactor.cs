@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 namespace Tapping;
 
 /// <summary>Redacts some spans in place, before anything outside the trace's actor has them. Make one for each use.</summary>
-internal struct TraceRedactor(Redactor rules, int valueLength)
+internal struct TraceRedactor(Redactor rules, int valueLength, bool knowsOpenTelemetryKeys)
 {
     private bool _isFiltered;
 
@@ -19,6 +19,8 @@ internal struct TraceRedactor(Redactor rules, int valueLength)
             CleanTags(span);
             if (span.Details is { } details)
                 CleanDetails(details);
+            if (span.Conventions is { Attributes.Length: > 0 } shared)
+                span.Conventions = new SpanConventions(shared.Component, Clean(shared.Attributes), shared.Scope);
         }
         return !_isFiltered;
     }
@@ -83,6 +85,12 @@ internal struct TraceRedactor(Redactor rules, int valueLength)
     private SpanTag? Clean(SpanTag tag, bool mayRemove)
     {
         RedactionResult result = Inspect(tag.Key, tag.Value);
+        // The value also leaves under its other key, which may be the one that a rule names.
+        RedactionAction byOtherKey = knowsOpenTelemetryKeys && OpenTelemetryKeys.For(tag.Key) is { } other ? rules.ActionFor(other) : RedactionAction.Keep;
+        if (byOtherKey == RedactionAction.Remove)
+            return null;
+        if (byOtherKey != RedactionAction.Keep && result.Action != RedactionAction.Remove)
+            return new SpanTag(tag.Key, new TagValue(UrlScrubber.Redacted), Clean(tag.Endpoint));
         if (result.Action == RedactionAction.Remove && mayRemove)
             return null;
         TagValue value = result.Action == RedactionAction.Keep ? tag.Value : new TagValue(result.Text);

@@ -14,14 +14,17 @@ internal sealed class HeadSampler
     private readonly SampleRate? _onlyVoice;
     private readonly ReporterAdvice _advice;
     private readonly CallbackWatch _watch;
+    private readonly bool _hasTagRules;
 
     public HeadSampler(SamplingOptions options, ReporterAdvice advice, TimeProvider time, CallbackWatch watch)
     {
         (_own, _advice, _watch) = (options.Sampler, advice, watch);
         _limit = options.Limit is { } perSecond ? new RateLimit(perSecond, time) : null;
-        _rules = [.. options.Rules.Select(rule => new RuleMatcher(rule, _limit))];
-        _rate = options.Rate < 1 ? new SampleRate(options.Rate, Verdict.ByRule, _limit) : null;
-        (_all, _ownKept) = (new SampleRate(1, Verdict.ByDefault), new SampleRate(1, Verdict.ByRule, _limit));
+        _rules = [.. options.Rules.Select(rule => new RuleMatcher(rule, _limit, options.AgreeWith))];
+        _rate = options.Rate < 1 ? new SampleRate(options.Rate, Verdict.ByRule, _limit, options.AgreeWith) : null;
+        _all = new SampleRate(1, Verdict.ByDefault, agreement: _limit is null ? options.AgreeWith : SamplingAgreement.Datadog);
+        _ownKept = new SampleRate(1, Verdict.ByRule, _limit);
+        _hasTagRules = options.Rules.Any(rule => rule.Tags.Count > 0);
         _onlyVoice = _rules.Length > 0 || _own is not null || _limit is not null ? null : _rate ?? (advice is (null, null) ? _all : null);
         HasRouteRules = Array.Exists(_rules, rule => rule.NamesRoute);
         Tail = TailSampler.From(options.Keep, watch);
@@ -34,8 +37,10 @@ internal sealed class HeadSampler
     public bool RecordsPassedOver(in StartOptions start) => Tail is not null || (_advice.Rates is not null && start.Reporter is null);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Verdict Decide(TraceId traceId, in StartOptions start, ServiceEndpoint endpoint, ReadOnlySpan<Delta> annotations) =>
-        _onlyVoice is not null && start.Sampler is null && start.Reporter is null ? _onlyVoice.Decide(traceId) : Weigh(traceId, start, endpoint, annotations);
+    public Verdict Decide(TraceId traceId, string? traceState, in StartOptions start, ServiceEndpoint endpoint, ReadOnlySpan<Delta> annotations) =>
+        _onlyVoice is not null && start.Sampler is null && start.Reporter is null
+            ? _onlyVoice.Decide(traceId, traceState)
+            : Weigh(traceId, traceState, start, endpoint, annotations);
 
     /// <summary>Whether any rule names a route or a span, and so may match differently once a request has been routed.</summary>
     public bool HasRouteRules { get; }
@@ -63,7 +68,7 @@ internal sealed class HeadSampler
             foreach (ref readonly SamplingRequest request in routed)
             {
                 if (rule.Matches(request))
-                    return WithinLimit(rule.Rate.Decide(first.TraceId));
+                    return WithinLimit(rule.Rate.Decide(first));
             }
         }
         return null;
@@ -82,10 +87,19 @@ internal sealed class HeadSampler
         return path;
     }
 
-    private Verdict Weigh(TraceId traceId, in StartOptions start, ServiceEndpoint endpoint, ReadOnlySpan<Delta> annotations)
+    private Verdict Weigh(TraceId traceId, string? traceState, in StartOptions start, ServiceEndpoint endpoint, ReadOnlySpan<Delta> annotations)
     {
-        var request = new SamplingRequest { TraceId = traceId, Service = (start.Endpoint ?? endpoint).Service, Name = start.Name ?? "", Kind = start.Kind, Route = RouteIn(annotations) };
-        Verdict verdict = Ask(start.Sampler, request) ?? FirstRule(request)?.Decide(traceId) ?? Ask(_own, request) ?? _rate?.Decide(traceId) ?? AskReporters(request, start.Reporter);
+        var request = new SamplingRequest
+        {
+            TraceId = traceId,
+            Service = (start.Endpoint ?? endpoint).Service,
+            Name = start.Name ?? "",
+            Kind = start.Kind,
+            Route = RouteIn(annotations),
+            TraceState = traceState,
+            Annotations = _hasTagRules ? annotations.ToArray() : null,
+        };
+        Verdict verdict = Ask(start.Sampler, request) ?? FirstRule(request)?.Decide(request) ?? Ask(_own, request) ?? _rate?.Decide(request) ?? AskReporters(request, start.Reporter);
         return WithinLimit(verdict);
     }
 
@@ -110,7 +124,7 @@ internal sealed class HeadSampler
     private Verdict AskReporters(in SamplingRequest request, IReporter? own) =>
         (own is null ? _advice.DefaultPriority : ReporterTraits.DefaultPriority(own)) is { } priority and not SamplingPriority.AutoKeep
             ? Verdict.Default(priority)
-            : ((own is null ? _advice.Rates?.For(request.Service) : null) ?? _all).Decide(request.TraceId);
+            : ((own is null ? _advice.Rates?.For(request.Service) : null) ?? _all).Decide(request);
 
     private Verdict? Ask(ISampler? sampler, in SamplingRequest request)
     {
@@ -119,7 +133,7 @@ internal sealed class HeadSampler
         try
         {
             using CallbackWatch.Call call = _watch.Enter("sampler", sampler.GetType());
-            return sampler.ShouldSample(request) ? _ownKept.Decide(request.TraceId) : _ownKept.Dropped;
+            return sampler.ShouldSample(request) ? _ownKept.Decide(request) : _ownKept.Dropped;
         }
         catch (Exception fault)
         {

@@ -24,4 +24,10 @@ public readonly record struct SamplingRequest
 
     /// <summary>Its tag <c>http.route</c>, else <c>http.path</c>, if it starts with one.</summary>
     public string? Route { get; init; }
+
+    /// <summary>The caller's <c>tracestate</c>, which may hold the number that a rate is to use.</summary>
+    internal string? TraceState { get; init; }
+
+    /// <summary>What that span starts with, if a rule names tags.</summary>
+    internal Delta[]? Annotations { get; init; }
 }

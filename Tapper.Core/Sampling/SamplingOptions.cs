@@ -1,4 +1,17 @@
+using System.Runtime.Serialization;
+
 namespace Tapping;
+
+/// <summary>Whose function of the trace id a rate uses, and so whose tracers keep the same traces at the same rate.</summary>
+public enum SamplingAgreement
+{
+    /// <summary>Datadog's.</summary>
+    Datadog,
+
+    /// <summary>That of OpenTelemetry's consistent sampler, with its threshold in <c>tracestate</c>.</summary>
+    [EnumMember(Value = "opentelemetry")]
+    OpenTelemetry,
+}
 
 /// <summary>Which traces are reported.</summary>
 public sealed class SamplingOptions
@@ -6,6 +19,9 @@ public sealed class SamplingOptions
     /// <summary>The share of traces to keep, from 0 to 1, decided by trace id. Default 1, which leaves it to the reporters.</summary>
     [Within(0, 1)]
     public double Rate { get; set; } = 1;
+
+    /// <summary>Which tracers keep the same traces at one rate. Default <see cref="SamplingAgreement.Datadog"/>.</summary>
+    public SamplingAgreement AgreeWith { get; set; }
 
     /// <summary>Rates for some traces. The first rule that matches counts, ahead of <see cref="Sampler"/> and <see cref="Rate"/>.</summary>
     public IList<SamplingRule> Rules { get; set; } = [];
@@ -24,7 +40,7 @@ public sealed class SamplingOptions
 /// <summary>A rate for the traces that match all that the rule names. Case does not matter, and <c>*</c> is any text.</summary>
 public sealed class SamplingRule : ISelfChecking
 {
-    private const int LongestPattern = 500;
+    internal const int LongestPattern = 500;
 
     /// <summary>The service that starts the trace.</summary>
     public string? Service { get; set; }
@@ -38,6 +54,9 @@ public sealed class SamplingRule : ISelfChecking
     /// <summary>The share of those traces to keep, from 0 to 1. It must be set.</summary>
     [Within(0, 1)]
     public double? Rate { get; set; }
+
+    /// <summary>Patterns for tags that the first span starts with, which Datadog's rules can name.</summary>
+    internal Dictionary<string, string> Tags { get; } = [];
 
     void ISelfChecking.Check(Action<string, string> problem)
     {
@@ -63,7 +82,7 @@ public sealed class KeepOptions
     /// <summary>Records every trace although nothing else here is set, so that <c>Tapper.SetPriority</c> can keep any.</summary>
     public bool ByHand { get; set; }
 
-    /// <summary>Keeps a trace for which this is true. It runs on the tracer's own thread, so it must be quick.</summary>
+    /// <summary>Keeps a trace for which this is true. The tracer waits for it, so it must be quick.</summary>
     [CodeOnly]
     public Func<FinishedTrace, bool>? Predicate { get; set; }
 }

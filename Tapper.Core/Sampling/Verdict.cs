@@ -35,6 +35,12 @@ internal sealed class Verdict(SamplingPriority priority, string? maker = null)
 
     public RateLimit? Limit { get; init; }
 
+    /// <summary>Whether a rate decided in OpenTelemetry's way.</summary>
+    public bool IsConsistent { get; init; }
+
+    /// <summary>That way's threshold, if the trace was kept with a known chance.</summary>
+    public string? Threshold { get; init; }
+
     public bool IsByHand => IsStated && maker == ByUser;
 
     public static Verdict ByHand(SamplingPriority priority) => Pick(s_byHand, priority);
@@ -50,6 +56,29 @@ internal sealed class Verdict(SamplingPriority priority, string? maker = null)
     public VendorState? Sign(VendorState? vendor) => maker is null || !Sampled ? vendor
         : vendor is null ? Signature
         : vendor with { DatadogTags = DatadogTags.WithMaker(vendor.DatadogTags, maker) };
+
+    /// <summary>What came with a trace, with the threshold that is true after this decision.</summary>
+    /// <param name="vendor">What came.</param>
+    /// <param name="id">The trace.</param>
+    /// <param name="beganHere">Whether the id is ours, and so known to be random.</param>
+    public VendorState? Stamp(VendorState? vendor, TraceId id, bool beganHere)
+    {
+        if (vendor is null && beganHere)
+            return IsConsistent ? RootsStamp : null;
+        string? state = Stamp(vendor?.TraceState, id);
+        return state == vendor?.TraceState ? vendor : (vendor ?? VendorState.None) with { TraceState = state };
+    }
+
+    /// <summary>The same for a <c>tracestate</c> list alone.</summary>
+    public string? Stamp(string? list, TraceId id)
+    {
+        if (Threshold is null && !ConsistentSampling.MayHaveMember(list))
+            return list;
+        bool isCallers = maker is null && Sampled;
+        return ConsistentSampling.WithThreshold(list, isCallers ? ConsistentSampling.ThresholdMetIn(list, id) : Threshold);
+    }
+
+    private VendorState RootsStamp => field ??= new VendorState { IsRandom = true, TraceState = ConsistentSampling.WithThreshold(null, Threshold) };
 
     private VendorState Signature => field ??= new VendorState { DatadogTags = DatadogTags.WithMaker(null, maker!) };
 

@@ -10,6 +10,7 @@ internal static class EventNames
     public const string WireSend = "ws";
     public const string WireReceive = "wr";
     public const string Error = "error";
+    public const string Exception = "exception";
     public const string Async = "async";
     public const string Canceled = "canceled";
     public const string Timeout = "timeout";

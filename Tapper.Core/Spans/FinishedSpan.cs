@@ -92,6 +92,8 @@ public sealed class FinishedSpan
 
     internal SpanDetails? Details { get; set; }
 
+    internal SpanConventions? Conventions { get; set; }
+
     /// <summary>The value of a tag, or null if the span has none with that key.</summary>
     public TagValue? Tag(string key)
     {
@@ -130,6 +132,7 @@ public sealed class FinishedSpan
         foreach (ref SpanTag tag in TagSpan)
             tag = default;
         (TagCount, Name, Remote, Details, Ending, Status, IsIndependent, IsRenamed) = (0, "", null, null, 0, SpanStatus.Unset, false, false);
+        Conventions = null;
         return _tags.Length <= MostTagsToReuse;
     }
 

@@ -23,6 +23,11 @@ internal static class TagKeys
     public const string HttpRequestSize = "http.request.size";
     public const string HttpResponseSize = "http.response.size";
     public const string SqlQuery = "sql.query";
+    public const string RpcSystem = "rpc.system";
+    public const string RpcService = "rpc.service";
+    public const string RpcMethod = "rpc.method";
+    public const string GrpcStatusCode = "rpc.grpc.status_code";
+    public const string ActorPath = "actor.path";
     public const string Resource = "resource.name";
     public const string SpanType = "span.type";
     public const string DroppedSpans = "tapper.dropped_spans";

@@ -1,5 +1,4 @@
 using System.Data.Common;
-using System.Globalization;
 using System.Runtime.CompilerServices;
 
 namespace Tapping;
@@ -33,7 +32,9 @@ internal sealed class DatabaseCommand
         if (s_running.TryGetValue(command, out DatabaseCommand? earlier) && earlier._owner != owner)
             return;
         string query = command.CommandText;
-        TapperId id = Tapper.StartSpan(current, VerbOf(query), kind: SpanKind.Client, remote: ServerOf(command.Connection), annotations: [Annotate.SqlQuery(query)]);
+        var server = DatabaseServer.Of(command);
+        Delta conventions = tracer.Recorder.WantsConventions ? server.Describe(tracer.Recorder).Delta : default;
+        TapperId id = Tapper.StartSpan(current, VerbOf(query), kind: SpanKind.Client, remote: server.Endpoint, annotations: [Annotate.SqlQuery(query), conventions]);
         var started = new DatabaseCommand(id, owner);
         s_running.AddOrUpdate(command, started);
         if (driverHasActivities)
@@ -65,22 +66,5 @@ internal sealed class DatabaseCommand
                 return text[..Math.Min(length, 16)].ToString().ToUpperInvariant();
         }
         return "SQL";
-    }
-
-    // Drivers write "tcp://host:port", "tcp:host,port", "host\instance", a host alone, or a file's path.
-    private static ServiceEndpoint? ServerOf(DbConnection? connection)
-    {
-        string? database = connection?.Database;
-        ReadOnlySpan<char> source = connection?.DataSource;
-        if (source.StartsWith("tcp:", StringComparison.OrdinalIgnoreCase))
-            source = source[4..].TrimStart('/');
-        int port = 0;
-        int separator = source.LastIndexOfAny(',', ':');
-        if (separator > 0 && int.TryParse(source[(separator + 1)..], NumberStyles.AllowLeadingWhite, CultureInfo.InvariantCulture, out port))
-            source = source[..separator];
-        ServiceEndpoint server = ServiceEndpoint.At(source.ToString(), port, database);
-        if (!string.IsNullOrEmpty(database))
-            return server.Ip is null ? new ServiceEndpoint(database, null, port) : server;
-        return source.IsEmpty ? null : server;
     }
 }

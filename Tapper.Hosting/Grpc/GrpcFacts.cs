@@ -2,28 +2,6 @@ using System.Globalization;
 
 namespace Tapping;
 
-/// <summary>gRPC's status codes.</summary>
-internal enum GrpcStatus
-{
-    OK,
-    Cancelled,
-    Unknown,
-    InvalidArgument,
-    DeadlineExceeded,
-    NotFound,
-    AlreadyExists,
-    PermissionDenied,
-    ResourceExhausted,
-    FailedPrecondition,
-    Aborted,
-    OutOfRange,
-    Unimplemented,
-    Internal,
-    Unavailable,
-    DataLoss,
-    Unauthenticated,
-}
-
 /// <summary>What the client's and the server's span of a gRPC call have in common.</summary>
 internal static class GrpcFacts
 {
@@ -44,7 +22,7 @@ internal static class GrpcFacts
     public static void RecordMethod(TapperId id, string name)
     {
         int slash = name.LastIndexOf('/');
-        Tapper.UpdateSpan(id, Annotate.Tag("rpc.service", name[..Math.Max(0, slash)]), Annotate.Tag("rpc.method", name[(slash + 1)..]));
+        Tapper.UpdateSpan(id, Annotate.Tag(TagKeys.RpcService, name[..Math.Max(0, slash)]), Annotate.Tag(TagKeys.RpcMethod, name[(slash + 1)..]));
     }
 
     /// <param name="id">The span.</param>
@@ -53,7 +31,7 @@ internal static class GrpcFacts
     /// <param name="isFailure">Whether the status is this side's failure.</param>
     public static void RecordStatus(TapperId id, GrpcStatus status, string? message, bool isFailure)
     {
-        Tapper.UpdateSpan(id, Annotate.Tag("rpc.system", "grpc"), Annotate.Tag("rpc.grpc.status_code", (int)status));
+        Tapper.UpdateSpan(id, Annotate.Tag(TagKeys.RpcSystem, "grpc"), Annotate.Tag(TagKeys.GrpcStatusCode, (int)status));
         if (isFailure)
             Tapper.UpdateSpan(id, Annotate.ErrorMessage(string.IsNullOrEmpty(message) ? $"{status}" : $"{status}: {Uri.UnescapeDataString(message)}"));
     }

@@ -1,28 +1,31 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
 /// <summary>Records a library's activity, and puts what it says in OpenTelemetry's terms where Tapper's reporters look for it.</summary>
 internal static class LibraryFacts
 {
-    private const string QueryTag = "db.query.text";
-    private const string OldQueryTag = "db.statement";
+    private static readonly ConditionalWeakTable<ActivitySource, SpanConventions> s_scopes = [];
 
     public static void Record(TapperId id, Activity activity, Library library)
     {
-        string? system = Text(activity, "db.system.name") ?? Text(activity, "db.system");
-        string queryKey = activity.GetTagItem(QueryTag) is null ? OldQueryTag : QueryTag;
+        string? system = Text(activity, OpenTelemetryKeys.DatabaseSystem) ?? Text(activity, OpenTelemetryKeys.OldDatabaseSystem);
+        string queryKey = activity.GetTagItem(OpenTelemetryKeys.Query) is null ? OpenTelemetryKeys.OldQuery : OpenTelemetryKeys.Query;
         string? sql = SpeaksSql(system) ? Text(activity, queryKey) : null;
         Tapper.UpdateSpan(id,
             activity.Source.Name.Length == 0 ? default : Annotate.Tag(TagKeys.LocalComponent, activity.Source.Name),
             sql is null ? default : Annotate.SqlQuery(sql),
-            Annotate.Remote(RemoteOf(activity, system)));
+            Annotate.Remote(RemoteOf(activity, system)),
+            id.Trace!.Recorder.WantsConventions && activity.Source.Name.Length > 0 ? s_scopes.GetValue(activity.Source, ScopeOf).Delta : default);
         // One copy of a query is enough, and a rule that redacts sql.query must not miss a second. A listed source keeps its own tags.
         ActivityFacts.Record(id, activity, omittedTag: sql is null || library.IsListed ? null : queryKey);
         if (library.HidesFailuresIn is { } code && EscapedExceptions.Of(activity, code) is { } fault)
             Tapper.UpdateSpan(id, fault is OperationCanceledException ? Annotate.Event(EventNames.Canceled) : Annotate.Exception(fault));
     }
+
+    private static SpanConventions ScopeOf(ActivitySource source) => new(source.Name, [], new InstrumentationScope(source.Name, source.Version));
 
     private static bool SpeaksSql(string? system) =>
         system is "postgresql" or "mysql" or "mariadb" or "mssql" or "microsoft.sql_server" or "sqlite" or "oracle" or "oracle.db" or "other_sql";
@@ -35,8 +38,8 @@ internal static class LibraryFacts
         string? broker = Text(activity, "messaging.system");
         if ((Text(activity, "server.address") ?? Text(activity, "net.peer.name")) is not { } host)
             return (Text(activity, "peer.service") ?? broker) is { } name ? new ServiceEndpoint(name) : null;
-        int port = Number(activity, "server.port") ?? Number(activity, "net.peer.port") ?? UsualPort(database);
-        string? service = Text(activity, "db.namespace") ?? Text(activity, "db.name") ?? database ?? broker;
+        int port = Number(activity, OpenTelemetryKeys.ServerPort) ?? Number(activity, "net.peer.port") ?? UsualPort(database);
+        string? service = Text(activity, OpenTelemetryKeys.DatabaseName) ?? Text(activity, "db.name") ?? database ?? broker;
         ServiceEndpoint remote = ServiceEndpoint.At(host, port, service);
         return Text(activity, "peer.service") is { } chosen ? new ServiceEndpoint(chosen, remote.Ip, port) : remote;
     }

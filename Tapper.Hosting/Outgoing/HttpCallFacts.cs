@@ -5,6 +5,8 @@ namespace Tapping;
 /// <summary>What a client span says of its request and its response.</summary>
 internal static class HttpCallFacts
 {
+    private static readonly SpanConventions s_http10 = Speaking("1.0"), s_http11 = Speaking("1.1"), s_http2 = Speaking("2"), s_http3 = Speaking("3");
+
     public static ServiceEndpoint ServerOf(Uri url) =>
         url.HostNameType == UriHostNameType.Dns ? new ServiceEndpoint(url.Host, null, url.Port) : ServiceEndpoint.At(url.Host, url.Port);
 
@@ -26,8 +28,19 @@ internal static class HttpCallFacts
             Annotate.HttpStatusCode(status),
             response is not null && LengthOf(response.Content) is { } size ? Annotate.HttpResponseSize(size) : default,
             status is >= 400 or 0 ? Annotate.Tag(TagKeys.Error, status) : default,
+            response is not null && tracer.Recorder.WantsConventions ? ConventionsOf(response.Version).Delta : default,
         ]);
     }
+
+    private static SpanConventions Speaking(string version) => new("HttpMessageHandler", [new SpanTag(OpenTelemetryKeys.ProtocolVersion, new TagValue(version))]);
+
+    private static SpanConventions ConventionsOf(Version version) => version switch
+    {
+        { Major: 3 } => s_http3,
+        { Major: 2 } => s_http2,
+        { Minor: 0 } => s_http10,
+        _ => s_http11,
+    };
 
     private static long? LengthOf(HttpContent content)
     {

@@ -171,8 +171,11 @@ internal sealed class OutgoingCall
 
     private string? ChangedTraceState()
     {
-        if (Activity.Current is not { TraceStateString: { } state } activity || state == (_id.Trace?.Inherited?.Vendor?.TraceState ?? ""))
+        if (Activity.Current is not { TraceStateString: { } state } activity || state == (_id.Trace?.Vendor?.TraceState ?? ""))
             return null;
-        return ActivityIds.Convert(activity.TraceId) == _id.TraceId ? OwnDecision.Write(state, sampled: null) : null;
+        if (ActivityIds.Convert(activity.TraceId) != _id.TraceId)
+            return null;
+        // The decision may have changed since the activity was given its threshold.
+        return _id.Trace?.Verdict.Stamp(TraceStateList.Normalize(OwnDecision.Write(state, sampled: null)), _id.TraceId);
     }
 }

@@ -35,6 +35,7 @@ internal sealed class HostedSettings(IConfiguration configuration, IHostEnvironm
         return OptionsLoader.Load(problems => HoconParser.Parse(text, _file, problems), ReadSection(), options =>
         {
             options.ApplicationName = environment.ApplicationName;
+            options.IsForHost = true;
             foreach (OptionsChange change in changes)
                 change.Apply(options);
         });

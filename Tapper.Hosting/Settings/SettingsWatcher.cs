@@ -48,7 +48,7 @@ internal sealed partial class SettingsWatcher : IDisposable
         if (!_settings.HasChanged)
             return;
         TracerOptions options = _settings.Load();
-        VariableDefaults.Apply(options, new Variables(options.ReadVariable, (_, _) => { }));
+        VariableDefaults.Apply(options, new Variables(options.ReadVariable, null));
         _settings.Edited?.Invoke(options);
         // Code may have changed the running tracer, and keeps its say on every key that the edit left alone.
         if (!OptionsEdit.AreSame(_applied.Sampling, options.Sampling))

@@ -1,7 +1,7 @@
 namespace Tapping;
 
 /// <summary>OTLP's log records, as protobuf. Nested values become attributes with dotted keys, which every back end can search.</summary>
-internal sealed class OtlpLogFormat(string service, IReadOnlyDictionary<string, string> resource) : OtlpFormat<LogEntry>(resource)
+internal sealed class OtlpLogFormat(string service, IReadOnlyDictionary<string, TagValue> resource) : OtlpFormat<LogEntry>(resource)
 {
     private readonly LogFields _root = [];
 
@@ -19,7 +19,7 @@ internal sealed class OtlpLogFormat(string service, IReadOnlyDictionary<string, 
         _root.Clear();
         EntryShape.AddDetails(_root, item);
         foreach ((string key, TagValue value) in FlatValues.Of(_root))
-            WriteAttribute(6, key == "exception.stack" ? TagKeys.ExceptionStack : key, value, buffer);
+            buffer.Attribute(6, key == "exception.stack" ? TagKeys.ExceptionStack : key, value);
         if (!item.TraceId.IsEmpty)
         {
             buffer.Fixed32(8, item.IsSampled ? 1 : 0);

@@ -4,17 +4,33 @@ using Microsoft.Extensions.Logging;
 namespace Tapping;
 
 /// <summary>Posts entries through a reporter actor of the tracer.</summary>
-internal sealed class HttpOutput(Tracer tracer, HttpLogOptions options) : IOutputLine
+internal sealed class HttpOutput : IOutputLine
 {
     private const string OldTimberPath = "/frames";
 
-    private readonly SideChannel<LogEntry> _channel = tracer.OpenChannel("logs", Destination(tracer.Options, options), options);
+    private readonly SideChannel<LogEntry> _channel;
+    private readonly bool _isTurnedOff;
+
+    public HttpOutput(Tracer tracer, HttpLogOptions options)
+    {
+        TracerOptions tracing = tracer.Options;
+        if (options.Format != HttpLogFormat.Otlp)
+        {
+            _channel = tracer.OpenChannel("logs", PlainDestination(options, tracing.TimeProvider), options);
+            return;
+        }
+        var variables = new Variables(tracing.ReadVariable, tracer.Recorder.Warnings);
+        var otlp = new OtlpVariables(variables, OtlpSignal.Logs);
+        var context = new DestinationContext(new ServiceEndpoint(tracing.ServiceOrDefault), tracing.Env, tracing.Version, tracing.TimeProvider, variables);
+        _channel = tracer.OpenChannel("logs", OtlpDestination(options, otlp, context), otlp.Delivery(options, new HttpLogOptions()));
+        _isTurnedOff = otlp.IsOff;
+    }
 
     public LogLevel MinLevel { get; private set; }
 
     public ReporterStats Stats => _channel.Stats;
 
-    public void Configure(LoggingOptions options) => MinLevel = options.Http.IsOn ? options.Http.MinLevel : LogLevel.None;
+    public void Configure(LoggingOptions options) => MinLevel = options.Http.IsOn && !_isTurnedOff ? options.Http.MinLevel : LogLevel.None;
 
     public void Add(LogEntry entry)
     {
@@ -32,21 +48,20 @@ internal sealed class HttpOutput(Tracer tracer, HttpLogOptions options) : IOutpu
         return flushed;
     }
 
-    private static HttpDestination<LogEntry> Destination(TracerOptions tracer, HttpLogOptions options)
+    private static HttpDestination<LogEntry> OtlpDestination(HttpLogOptions options, OtlpVariables otlp, DestinationContext context)
     {
-        var problems = new Problems();
-        var variables = new Variables(tracer.ReadVariable, (name, cause) => problems.Add(name, cause));
-        var context = new DestinationContext(new ServiceEndpoint(tracer.ServiceOrDefault), tracer.Env, tracer.Version, tracer.TimeProvider, variables);
-        Uri? url = options.Format != HttpLogFormat.Msgpack ? options.Url
-            : HttpTarget.WithDefaultPath(options.Url!, options.SourceId is null ? OldTimberPath : $"/sources/{Uri.EscapeDataString(options.SourceId)}/frames");
-        KeyValuePair<string, string>[] headers = [.. Authorization(options.ApiKey, url), .. options.Headers];
-        (WireFormat<LogEntry> format, HttpTarget target) = options.Format switch
-        {
-            HttpLogFormat.Otlp => (new OtlpLogFormat(context.Endpoint.Service, OtlpVariables.Resource(context, [])), new OtlpVariables(variables, "logs").Target(url, headers, options.Gzip, null)),
-            _ => (options.Format == HttpLogFormat.Json ? new JsonLinesFormat() : (WireFormat<LogEntry>)new TimberFormat(), new HttpTarget(url!, headers, options.Gzip ?? false, null)),
-        };
-        problems.ThrowIfAny();
-        return new HttpDestination<LogEntry>(format, new HttpSender(target with { Client = options.Client }, tracer.TimeProvider));
+        HttpTarget target = otlp.Target(options.Url, options.Protocol, [.. Authorization(options.ApiKey, options.Url), .. options.Headers], options.Gzip, null);
+        var format = new OtlpLogFormat(context.Endpoint.Service, OtlpResource.Of(context, []));
+        return new HttpDestination<LogEntry>(format, (target with { Client = options.Client }).NewSender(context.Time));
+    }
+
+    private static HttpDestination<LogEntry> PlainDestination(HttpLogOptions options, TimeProvider time)
+    {
+        bool isJson = options.Format == HttpLogFormat.Json;
+        string timberPath = options.SourceId is null ? OldTimberPath : $"/sources/{Uri.EscapeDataString(options.SourceId)}/frames";
+        Uri url = isJson ? options.Url! : HttpTarget.WithDefaultPath(options.Url!, timberPath);
+        var target = new HttpTarget(url, [.. Authorization(options.ApiKey, url), .. options.Headers], options.Gzip ?? false, null) { Client = options.Client };
+        return new HttpDestination<LogEntry>(isJson ? new JsonLinesFormat() : new TimberFormat(), target.NewSender(time));
     }
 
     private static KeyValuePair<string, string>[] Authorization(string? key, Uri? url) => key is null ? []

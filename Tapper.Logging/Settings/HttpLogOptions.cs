@@ -29,6 +29,9 @@ public sealed class HttpLogOptions : DeliveryOptions, ISelfChecking
     /// <summary>Default <see cref="HttpLogFormat.Msgpack"/>.</summary>
     public HttpLogFormat Format { get; set; }
 
+    /// <summary>For the format OTLP. Default: HTTP, unless the variables give both the endpoint and another protocol.</summary>
+    public OtlpProtocol? Protocol { get; set; }
+
     /// <summary>Sent as a bearer token, or to the path <c>/frames</c> as Timber's basic authentication.</summary>
     [Secret]
     public string? ApiKey { get; set; }
@@ -54,6 +57,8 @@ public sealed class HttpLogOptions : DeliveryOptions, ISelfChecking
         HttpTarget.Check(Url, Headers, problem);
         if (!HeaderText.IsPrintable(ApiKey))
             problem("api-key", "must be printable ASCII on one line");
+        if (Protocol == OtlpProtocol.Grpc && Format != HttpLogFormat.Otlp)
+            problem("protocol", "is grpc, which needs format = otlp");
         if (!IsOn && (ApiKey ?? SourceId) is not null)
             problem("url", "is missing, so nothing would be sent");
     }

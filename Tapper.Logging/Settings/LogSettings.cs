@@ -25,7 +25,7 @@ internal sealed class LogSettings
         OptionsCheck.Check(Options, Path, problems);
         problems.ThrowIfAny();
 
-        var variables = new Variables(tracer.Options.ReadVariable, (_, _) => { });
+        var variables = new Variables(tracer.Options.ReadVariable, null);
         Redactor = Redactor.From(tracer.Options.Redaction.With(Options), tracer.Recorder.Callbacks);
         MetricPrefix = Options.MetricPrefix ?? variables["APP_NAME"] ?? tracer.Options.ServiceOrDefault;
     }

@@ -15,19 +15,28 @@ public sealed class DatadogOptions : HttpReporterOptions
 
     internal override bool WantsPassedOver => true;
 
+    internal override bool WantsConventions => true;
+
     internal override IDestination<FinishedTrace> CreateDestination(DestinationContext context)
     {
-        Dictionary<string, string> tags = DatadogVariables.Tags(context.Variables);
+        Dictionary<string, string> tags = CommonTags(context.Variables, context.Env, context.Version);
+        var spans = new DatadogSpan(context.Endpoint.Service, new Dictionary<string, string>(Services), tags);
+        HttpTarget target = DatadogVariables.Target(Url ?? DatadogVariables.AgentUrl(context.Variables), context.Variables, Headers, Handler);
+        return new HttpDestination<FinishedTrace>(new DatadogWireFormat(spans, new AgentReply(context.Rates, tags.GetValueOrDefault("env"))), target.NewSender(context.Time));
+    }
+
+    internal Dictionary<string, string> CommonTags(Variables variables, string? env, string? version)
+    {
+        Dictionary<string, string> tags = DatadogVariables.Tags(variables);
         foreach ((string key, string value) in Tags)
             tags[key] = value;
-        if (context.Env is { } env)
+        if (env is not null)
             tags["env"] = env;
-        if (context.Version is { } version)
+        if (version is not null)
             tags["version"] = version;
+        tags.TryAdd("language", "dotnet");
         tags.Remove("service");
-        return new HttpDestination<FinishedTrace>(
-            new DatadogWireFormat(new DatadogSpan(new Dictionary<string, string>(Services), tags), new AgentReply(context.Rates, tags.GetValueOrDefault("env"))),
-            new HttpSender(DatadogVariables.Target(Url ?? DatadogVariables.AgentUrl(context.Variables), Headers, Handler), context.Time));
+        return tags;
     }
 
     internal override void Check(Action<string, string> problem) => HttpTarget.Check(DatadogVariables.IsSocket(Url) ? null : Url, Headers, problem);

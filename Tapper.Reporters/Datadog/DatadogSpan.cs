@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace Tapping;
 
 /// <summary>One span at a time in Datadog's terms, under the keys that its UI reads.</summary>
-internal sealed class DatadogSpan(IReadOnlyDictionary<string, string> serviceTypes, IReadOnlyDictionary<string, string> commonTags)
+internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string, string> serviceTypes, IReadOnlyDictionary<string, string> commonTags)
 {
     public const string PriorityKey = "_sampling_priority_v1";
 
@@ -13,6 +13,7 @@ internal sealed class DatadogSpan(IReadOnlyDictionary<string, string> serviceTyp
         .. commonTags.Keys,
         TagKeys.Resource, TagKeys.SpanType, TagKeys.SqlQuery, TagKeys.HttpMethod, TagKeys.HttpPath, TagKeys.HttpStatusCode,
         TagKeys.Error, TagKeys.ExceptionType, TagKeys.ExceptionMessage, TagKeys.ExceptionStack, PriorityKey, DatadogTags.UpperTraceId,
+        TagKeys.LocalComponent, OpenTelemetryKeys.Query, OpenTelemetryKeys.OldQuery,
     ]);
 
     private readonly KeySet _commonKeys = new(commonTags.Keys);
@@ -53,20 +54,22 @@ internal sealed class DatadogSpan(IReadOnlyDictionary<string, string> serviceTyp
             else
                 _fields.Add(tag);
         }
-        if (!TakesCommonTags)
-        {
-            foreach ((string key, string value) in commonTags)
-                Offer(key, value);
-        }
+        AddCommonTags(isOwnService: span.Endpoint.Service == ownService);
         Classify(span);
+        AddSource(span);
+        if (span.Status == SpanStatus.Error)
+            AddExceptionEvent(span);
         if (span.Remote is { } remote)
             AddRemote(span.Kind, remote);
         if (DatadogJson.Events(span) is { } events)
             Offer("events", events);
         if (DatadogJson.Links(span) is { } links)
             Offer("_dd.span_links", links);
+        // The agent counts calls and errors only for the spans with one of these marks.
+        if (isTopLevel || span.Kind != SpanKind.Local)
+            Offer("_dd.measured", new TagValue(1));
         if (isTopLevel)
-            Offer("_dd.top_level", new TagValue(1));
+            MarkTopLevel();
         if (span == trace.SpanArray[0])
             AddDecision(trace);
     }
@@ -79,7 +82,17 @@ internal sealed class DatadogSpan(IReadOnlyDictionary<string, string> serviceTyp
             if (tag.Endpoint is not null || _interpreted.Contains(tag.Key))
                 return false;
         }
-        return span is { Kind: SpanKind.Local, Remote: null, Details: null } && (_hasNoTypes || !serviceTypes.ContainsKey(span.Endpoint.Service));
+        return span is { Kind: SpanKind.Local, Remote: null, Details: null, Conventions: null }
+            && span.Endpoint.Service == ownService && (_hasNoTypes || !serviceTypes.ContainsKey(ownService));
+    }
+
+    private static string UrlOf(FinishedSpan span, string path)
+    {
+        string target = span.Tag(TagKeys.HttpQuery) is { } query ? $"{path}?{query}" : path;
+        if (span.Conventions is not { } facts || facts.Find(OpenTelemetryKeys.UrlScheme) is not { } scheme || facts.Find(TagKeys.ServerAddress)?.Text is not { } host)
+            return target;
+        string port = facts.Find(OpenTelemetryKeys.ServerPort) is { } given ? $":{given}" : "";
+        return host.Contains(':') ? $"{scheme}://[{host}]{port}{target}" : $"{scheme}://{host}{port}{target}";
     }
 
     private void Interpret(in SpanTag tag, FinishedSpan span)
@@ -102,10 +115,12 @@ internal sealed class DatadogSpan(IReadOnlyDictionary<string, string> serviceTyp
                 Offer(tag.Key == TagKeys.ExceptionType ? "error.type" : "error.stack", tag.Value, span);
                 return;
             case TagKeys.ExceptionMessage when tag.Value.Text == span.FailureMessage:
+            // The agent takes the values out of sql.query, and out of no copy.
+            case OpenTelemetryKeys.Query or OpenTelemetryKeys.OldQuery when span.Tag(TagKeys.SqlQuery) is not null:
             case PriorityKey or DatadogTags.UpperTraceId:
                 return;
             case TagKeys.HttpPath:
-                Offer(TagKeys.HttpUrl, span.Tag(TagKeys.HttpQuery) is { } query ? $"{tag.Value}?{query}" : tag.Value.ToString(), span);
+                Offer(TagKeys.HttpUrl, UrlOf(span, tag.Value.ToString()), span);
                 break;
             case TagKeys.HttpMethod:
                 _method = tag.Value.ToString();
@@ -124,14 +139,62 @@ internal sealed class DatadogSpan(IReadOnlyDictionary<string, string> serviceTyp
         // Datadog shows one operation for a service and lists its resources, so a route must not be the operation.
         Name = !isHttp || !span.Name.StartsWith(_method!, StringComparison.Ordinal) ? span.Name : span.Kind == SpanKind.Server ? "http.server.request" : "http.client.request";
         Resource = _resource ?? _query ?? span.Name;
-        Type ??= (_hasNoTypes ? null : serviceTypes.GetValueOrDefault(span.Endpoint.Service)) ?? (_query is not null ? "sql" : span.Kind switch
+        Type ??= _hasNoTypes ? null : serviceTypes.GetValueOrDefault(span.Endpoint.Service);
+        // The agent takes the values out of a query only under these two types.
+        if (_query is not null && Type != "cassandra")
+            Type = "sql";
+        Type ??= span.Kind switch
         {
             SpanKind.Server => "web",
             SpanKind.Client when isHttp => "http",
             SpanKind.Producer or SpanKind.Consumer => "queue",
             _ => null,
-        });
+        };
         Offer("span.kind", span.Kind switch { SpanKind.Server => "server", SpanKind.Client => "client", SpanKind.Producer => "producer", SpanKind.Consumer => "consumer", _ => null });
+    }
+
+    private void AddCommonTags(bool isOwnService)
+    {
+        TakesCommonTags &= isOwnService;
+        if (TakesCommonTags)
+            return;
+        foreach ((string key, string value) in commonTags)
+        {
+            if (isOwnService || key != "version")
+                Offer(key, value);
+        }
+        if (!isOwnService)
+            Offer("_dd.base_service", ownService);
+    }
+
+    private void AddSource(FinishedSpan span)
+    {
+        string? byKind = span.Kind switch
+        {
+            SpanKind.Consumer when span.Tag(TagKeys.ActorPath) is not null => "akka",
+            SpanKind.Client => span.Tag(OpenTelemetryKeys.DatabaseSystem)?.Text,
+            _ => null,
+        };
+        Offer("component", span.Conventions?.Component ?? span.Tag(TagKeys.LocalComponent)?.Text ?? byKind);
+        Offer("http.useragent", span.Conventions?.Find(OpenTelemetryKeys.UserAgent)?.Text);
+    }
+
+    // Libraries record an exception as an event.
+    private void AddExceptionEvent(FinishedSpan span)
+    {
+        int last = span.Details?.Events?.FindLastIndex(e => e.Value == EventNames.Exception) ?? -1;
+        foreach (SpanTag attribute in last < 0 ? [] : span.Details!.Events![last].Attributes)
+        {
+            if (attribute.Key switch { TagKeys.ExceptionType => "error.type", TagKeys.ExceptionStack => "error.stack", TagKeys.ExceptionMessage => "error.message", _ => null } is { } key)
+                Offer(key, attribute.Value);
+        }
+    }
+
+    private void MarkTopLevel()
+    {
+        Offer("_dd.top_level", new TagValue(1));
+        Offer("runtime-id", Product.RunId);
+        Offer("process_id", new TagValue(Environment.ProcessId));
     }
 
     private void AddRemote(SpanKind kind, ServiceEndpoint remote)
@@ -173,7 +236,7 @@ internal sealed class DatadogSpan(IReadOnlyDictionary<string, string> serviceTyp
             if (field.Key == key)
                 return;
         }
-        if (owner?.Tag(key) is null)
+        if (owner?.Tag(key) is null && !(TakesCommonTags && _commonKeys.Contains(key)))
             _fields.Add(new SpanTag(key, value));
     }
 }

@@ -21,7 +21,7 @@ internal static class DatadogVariables
             return new Uri($"unix://{UsualSocket}");
         if (host is not null && Uri.CheckHostName(host) == UriHostNameType.Unknown)
         {
-            variables.Refuse("DD_AGENT_HOST", $"'{host}' must be a host's name or address, without a scheme or a port");
+            variables.Refuse("DD_AGENT_HOST", "must be a host's name or address, without a scheme or a port");
             host = null;
         }
         return new UriBuilder("http", host ?? "localhost", (int)(port ?? UsualPort)).Uri;
@@ -39,7 +39,7 @@ internal static class DatadogVariables
         return tags;
     }
 
-    public static HttpTarget Target(Uri url, IEnumerable<KeyValuePair<string, string>> headers, HttpMessageHandler? handler)
+    public static HttpTarget Target(Uri url, Variables variables, IEnumerable<KeyValuePair<string, string>> headers, HttpMessageHandler? handler)
     {
         KeyValuePair<string, string>[] all =
         [
@@ -49,6 +49,7 @@ internal static class DatadogVariables
             new("Datadog-Client-Computed-Top-Level", "true"),
             // Without it, an overloaded agent drops the batch and answers 200.
             new("Datadog-Send-Real-Http-Status", "true"),
+            .. OriginHeaders(Container.Current, variables),
             .. headers,
         ];
         return !IsSocket(url)
@@ -57,6 +58,26 @@ internal static class DatadogVariables
             {
                 Connect = own => (own.UseProxy, own.ConnectCallback) = (false, (_, token) => ConnectAsync(Uri.UnescapeDataString(url.AbsolutePath), token)),
             };
+    }
+
+    /// <summary>The headers from which the agent finds the container, and so its pod's tags.</summary>
+    public static IEnumerable<KeyValuePair<string, string>> OriginHeaders(Container container, Variables variables)
+    {
+        if (container.CgroupId is { } id)
+        {
+            yield return new("Datadog-Container-ID", id);
+            yield return new("Datadog-Entity-ID", $"ci-{id}");
+        }
+        else if (container.CgroupInode is { } inode)
+        {
+            yield return new("Datadog-Entity-ID", $"in-{inode}");
+        }
+        if (variables["DD_EXTERNAL_ENV"] is not { } external)
+            yield break;
+        if (HeaderText.IsPrintable(external))
+            yield return new("Datadog-External-Env", external);
+        else
+            variables.Refuse("DD_EXTERNAL_ENV", "must be printable ASCII on one line");
     }
 
     private static async ValueTask<Stream> ConnectAsync(string path, CancellationToken cancellationToken)

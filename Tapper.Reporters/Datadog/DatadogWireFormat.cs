@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Globalization;
+using System.Net;
 using System.Net.Http.Headers;
 using MessagePack;
 
@@ -99,6 +100,8 @@ internal sealed class DatadogWireFormat(DatadogSpan mapped, AgentReply reply) : 
         body.ClosePacked(place, chunks);
         headers.Add("X-Datadog-Trace-Count", chunks.ToString(CultureInfo.InvariantCulture));
     }
+
+    public override SendOutcome OutcomeOf(HttpStatusCode status) => status == HttpStatusCode.BadRequest ? SendOutcome.Unreadable : base.OutcomeOf(status);
 
     public override SendResult ReadAcceptance(ReadOnlySpan<byte> body)
     {

@@ -16,6 +16,8 @@ internal sealed class HttpDestination<TItem>(WireFormat<TItem> format, HttpSende
         private readonly EncodedEntries _entries = new();
         private readonly Lock _framing = new();
 
+        public override string Detour => sender.Detour;
+
         public override int Add(TItem item, int from, int maxCount, int maxBytes)
         {
             int total = format.CountOf(item), kept = Count;
@@ -47,6 +49,7 @@ internal sealed class HttpDestination<TItem>(WireFormat<TItem> format, HttpSende
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 body.GetSpan(_entries.Buffer.Length + 1024);
+                body.Advance(sender.PrefixLength);
                 format.Frame(_entries, body, request.Headers);
             }
             return sender.PostAsync(request, body, format, cancellationToken);

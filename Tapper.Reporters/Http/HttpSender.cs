@@ -4,8 +4,8 @@ using System.Text;
 
 namespace Tapping;
 
-/// <summary>Posts one body at a time, and says what the reply means.</summary>
-internal sealed class HttpSender : IDisposable
+/// <summary>Posts bodies, and says what each reply means.</summary>
+internal class HttpSender : IDisposable
 {
     private const int MostReplyBytes = 1 << 20;
     private const int MostQuotedBytes = 200;
@@ -18,27 +18,37 @@ internal sealed class HttpSender : IDisposable
     public HttpSender(HttpTarget target, TimeProvider time) =>
         (_target, _time, _headers, _client) = (target, time, target.AllHeaders(), new(() => new ReportingClient(target)));
 
+    /// <summary>The bytes at the start of each body that are the sender's to fill.</summary>
+    public virtual int PrefixLength => 0;
+
+    /// <summary>Names the proxy, if one is used, since the fault may be its own.</summary>
+    public string Detour => _client is { IsValueCreated: true, Value.Proxy: { } proxy } ? $" through the proxy {HttpTarget.Show(proxy)}" : "";
+
+    protected string Place => HttpTarget.Show(_target.Url) + Detour;
+
     /// <summary>Takes over the request and the body.</summary>
     public async Task<SendResult> PostAsync<TItem>(HttpRequestMessage request, ByteBuffer body, WireFormat<TItem> format, CancellationToken cancellationToken)
     {
         using (request)
         {
-            var content = new PooledContent(_target.Gzip ? Compress(body) : body);
-            (request.Method, request.RequestUri, request.Content) = (HttpMethod.Post, _target.Url, content);
-            content.Headers.ContentType = new MediaTypeHeaderValue(format.ContentType);
-            if (_target.Gzip)
-                content.Headers.ContentEncoding.Add("gzip");
+            ByteBuffer sent = _target.Gzip ? Compress(body) : body;
+            (request.Method, request.RequestUri, request.Content) = (HttpMethod.Post, _target.Url, new PooledContent(sent));
+            Describe(request, sent, format.ContentType, _target.Gzip);
             foreach ((string name, string value) in _headers)
                 request.Headers.TryAddWithoutValidation(name, value);
             try
             {
                 using HttpResponseMessage response =
                     await (_target.Client ?? _client.Value.Http).SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellationToken).ConfigureAwait(false);
-                return Judge(response, await ReadReplyAsync(response, cancellationToken).ConfigureAwait(false), format);
+                var reply = new ByteBuffer();
+                bool isWhole = await ReadReplyAsync(response, reply, cancellationToken).ConfigureAwait(false);
+                SendResult result = Judge(response, reply.Written, isWhole, format);
+                reply.Release();
+                return result;
             }
             catch (Exception fault) when (fault is HttpRequestException or IOException or OperationCanceledException && !cancellationToken.IsCancellationRequested)
             {
-                return new SendResult(SendOutcome.Unavailable, $"{HttpTarget.Show(_target.Url)} failed with {SafeText.Describe(fault.GetBaseException())}");
+                return new SendResult(SendOutcome.Unavailable, $"{Place} failed with {SafeText.Describe(fault.GetBaseException())}");
             }
         }
     }
@@ -52,53 +62,53 @@ internal sealed class HttpSender : IDisposable
     /// <summary>The start of a receiver's text, safe to show.</summary>
     public static string Quote(ReadOnlySpan<byte> text) => TerminalText.Escape(Encoding.UTF8.GetString(text[..Math.Min(text.Length, MostQuotedBytes)]).Trim());
 
-    private static ByteBuffer Compress(ByteBuffer plain)
+    /// <summary>Says what the body is.</summary>
+    protected virtual void Describe(HttpRequestMessage request, ByteBuffer body, string contentType, bool isCompressed)
     {
-        var packed = new ByteBuffer();
-        // Incompressible input grows by at most an eighth.
-        packed.GetSpan(plain.Length + (plain.Length / 4) + 1024);
-        using var output = new MemoryStream(packed.Segment.Array!);
-        using (var gzip = new GZipStream(output, CompressionLevel.Fastest, leaveOpen: true))
-            gzip.Write(plain.Written);
-        packed.Advance((int)output.Position);
-        plain.Release();
-        return packed;
+        request.Content!.Headers.ContentType = new MediaTypeHeaderValue(contentType);
+        if (isCompressed)
+            request.Content.Headers.ContentEncoding.Add("gzip");
     }
 
-    private static async Task<ByteBuffer> ReadReplyAsync(HttpResponseMessage response, CancellationToken cancellationToken)
+    /// <summary>The status stands even if the reply is not whole. Sending again would deliver twice.</summary>
+    protected virtual SendResult Judge<TItem>(HttpResponseMessage response, ReadOnlySpan<byte> reply, bool isWhole, WireFormat<TItem> format)
     {
-        var reply = new ByteBuffer();
+        SendOutcome outcome = format.OutcomeOf(response.StatusCode);
+        if (outcome == SendOutcome.Accepted)
+            return format.ReadAcceptance(reply);
+        RetryConditionHeaderValue? asked = response.Headers.RetryAfter;
+        return new SendResult(outcome, Answered($"{(int)response.StatusCode}", format.ReasonIn(reply)), asked?.Delta ?? asked?.Date - _time.GetUtcNow());
+    }
+
+    protected string Answered(string status, ReadOnlySpan<byte> reason) =>
+        Quote(reason) is { Length: > 0 } quoted ? $"{Place} answered {status} ({quoted})" : $"{Place} answered {status}";
+
+    /// <summary>False if the reply broke off.</summary>
+    private static async Task<bool> ReadReplyAsync(HttpResponseMessage response, ByteBuffer reply, CancellationToken cancellationToken)
+    {
         try
         {
             Stream stream = await response.Content.ReadAsStreamAsync(cancellationToken).ConfigureAwait(false);
             while (reply.Length < MostReplyBytes && await stream.ReadAsync(reply.GetMemory(1024), cancellationToken).ConfigureAwait(false) is > 0 and int read)
                 reply.Advance(read);
+            return true;
         }
         catch (Exception fault) when (fault is HttpRequestException or IOException or OperationCanceledException or InvalidDataException)
         {
-            // The status has arrived and stands. Sending again would deliver twice.
+            return false;
         }
-        return reply;
     }
 
-    private SendResult Judge<TItem>(HttpResponseMessage response, ByteBuffer reply, WireFormat<TItem> format)
+    private ByteBuffer Compress(ByteBuffer plain)
     {
-        SendOutcome outcome = format.OutcomeOf(response.StatusCode);
-        SendResult result;
-        if (outcome == SendOutcome.Accepted)
-        {
-            result = format.ReadAcceptance(reply.Written);
-        }
-        else
-        {
-            string reason = Quote(format.ReasonIn(reply.Written));
-            RetryConditionHeaderValue? asked = response.Headers.RetryAfter;
-            result = new SendResult(
-                outcome,
-                $"{HttpTarget.Show(_target.Url)} answered {(int)response.StatusCode}{(reason.Length > 0 ? $" ({reason})" : "")}",
-                asked?.Delta ?? asked?.Date - _time.GetUtcNow());
-        }
-        reply.Release();
-        return result;
+        var packed = new ByteBuffer();
+        // Incompressible input grows by at most an eighth.
+        packed.GetSpan(plain.Length + (plain.Length / 4) + 1024);
+        using var output = new MemoryStream(packed.Segment.Array!) { Position = PrefixLength };
+        using (var gzip = new GZipStream(output, CompressionLevel.Fastest, leaveOpen: true))
+            gzip.Write(plain.Written[PrefixLength..]);
+        packed.Advance((int)output.Position);
+        plain.Release();
+        return packed;
     }
 }

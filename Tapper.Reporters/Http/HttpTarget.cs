@@ -11,6 +11,22 @@ internal sealed record HttpTarget(Uri Url, IReadOnlyList<KeyValuePair<string, st
     /// <summary>The user's own client, in place of any handler.</summary>
     public HttpClient? Client { get; init; }
 
+    /// <summary>Whether the URL names a gRPC method.</summary>
+    public bool IsGrpc { get; init; }
+
+    /// <summary>The process's proxy, if Tapper's own handler goes through it. It never does to reach this machine.</summary>
+    public Uri? Proxy
+    {
+        get
+        {
+            bool isLocal = Url.IsLoopback || Url.Host.EndsWith(".localhost", StringComparison.OrdinalIgnoreCase);
+            bool isDirect = isLocal || Handler is not null || Client is not null || HttpClient.DefaultProxy.IsBypassed(Url);
+            return isDirect ? null : HttpClient.DefaultProxy.GetProxy(Url);
+        }
+    }
+
+    public HttpSender NewSender(TimeProvider time) => IsGrpc ? new GrpcSender(this, time) : new HttpSender(this, time);
+
     /// <summary>The URL without credentials or query, for messages.</summary>
     public static string Show(Uri url) => url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
 

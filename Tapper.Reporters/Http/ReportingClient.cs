@@ -12,7 +12,8 @@ internal sealed class ReportingClient : IDisposable
 
     public ReportingClient(HttpTarget target)
     {
-        HttpMessageHandler handler = target.Handler ?? (_ownHandler = NewHandler());
+        Proxy = target.Proxy;
+        HttpMessageHandler handler = target.Handler ?? (_ownHandler = NewHandler(useProxy: Proxy is not null));
         if (_ownHandler is not null)
             target.Connect?.Invoke(_ownHandler);
         var services = new ServiceCollection();
@@ -26,6 +27,8 @@ internal sealed class ReportingClient : IDisposable
 
     public HttpClient Http { get; }
 
+    public Uri? Proxy { get; }
+
     public void Dispose()
     {
         Http.Dispose();
@@ -33,8 +36,9 @@ internal sealed class ReportingClient : IDisposable
         _ownHandler?.Dispose();
     }
 
-    private static SocketsHttpHandler NewHandler() => new()
+    private static SocketsHttpHandler NewHandler(bool useProxy) => new()
     {
+        UseProxy = useProxy,
         // Turns off .NET's own tracing of these requests.
         ActivityHeadersPropagator = null,
         // A redirected POST becomes a GET, whose 200 would pass for delivery.

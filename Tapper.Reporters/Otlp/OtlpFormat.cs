@@ -4,28 +4,31 @@ using System.Net.Http.Headers;
 namespace Tapping;
 
 /// <summary>What OTLP's signals share: the envelope of resource and scope, attributes, replies and the retry rules.</summary>
-internal abstract class OtlpFormat<TItem>(IReadOnlyDictionary<string, string> resource) : WireFormat<TItem>
+internal abstract class OtlpFormat<TItem>(IReadOnlyDictionary<string, TagValue> resource) : WireFormat<TItem>
 {
     /// <summary>The field of a scope that holds a span or a log record.</summary>
     protected const int EntryField = 2;
 
+    private readonly InstrumentationScope _ownScope = new("Tapper", Product.Version);
+
     public sealed override string ContentType => "application/x-protobuf";
 
-    /// <summary>Each entry's group is the name of its service.</summary>
+    /// <summary>Each entry's group is the name of its service, or a <see cref="ScopedService"/> if a library made it.</summary>
     public sealed override void Frame(EncodedEntries entries, ByteBuffer body, HttpHeaders headers)
     {
-        foreach (IGrouping<object?, (object? Group, int From, int To)> service in entries.Runs().GroupBy(run => run.Group))
+        foreach (var service in entries.Runs().GroupBy(run => ServiceOf(run.Group)))
         {
-            int group = body.Begin(1);
-            WriteResource((string)service.Key!, body);
-            int scoped = body.Begin(2), scope = body.Begin(1);
-            body.Text(1, "Tapper");
-            body.Text(2, Product.Version);
-            body.End(scope);
-            foreach ((_, int from, int to) in service)
-                body.Write(entries.Slice(from, to));
-            body.End(scoped);
-            body.End(group);
+            int serviceStart = body.Begin(1);
+            WriteResource(service.Key, body);
+            foreach (var scope in service.GroupBy(run => (run.Group as ScopedService)?.Scope ?? _ownScope))
+            {
+                int scopeStart = body.Begin(2);
+                WriteScope(scope.Key, body);
+                foreach ((_, int from, int to) in scope)
+                    body.Write(entries.Slice(from, to));
+                body.End(scopeStart);
+            }
+            body.End(serviceStart);
         }
     }
 
@@ -43,47 +46,25 @@ internal abstract class OtlpFormat<TItem>(IReadOnlyDictionary<string, string> re
 
     protected static long Nanos(long unixTicks) => unixTicks * TimeSpan.NanosecondsPerTick;
 
-    protected static void WriteAttribute(int field, string key, in TagValue value, ByteBuffer proto)
-    {
-        if (proto.TryShortAttribute(field, key, value))
-            return;
-        int pair = proto.Begin(field);
-        proto.Text(1, key);
-        int any = proto.Begin(2);
-        WriteValue(value, proto);
-        proto.End(any);
-        proto.End(pair);
-    }
+    private static string ServiceOf(object? group) => group as string ?? ((ScopedService)group!).Service;
 
-    /// <summary>Writes the inside of an AnyValue.</summary>
-    protected static void WriteValue(in TagValue value, ByteBuffer proto)
+    private static void WriteScope(InstrumentationScope scope, ByteBuffer proto)
     {
-        switch (value.Type)
-        {
-            case TagType.Text:
-                proto.Text(1, value.Text!);
-                break;
-            case TagType.Flag:
-                proto.Varint(2, value.Flag ? 1UL : 0);
-                break;
-            case TagType.Whole:
-                proto.Varint(3, (ulong)value.Whole);
-                break;
-            case TagType.Real:
-                proto.Fixed64(4, BitConverter.DoubleToInt64Bits(value.Real));
-                break;
-            default:
-                proto.Bytes(7, value.Bytes);
-                break;
-        }
+        int start = proto.Begin(1);
+        proto.Text(1, scope.Name);
+        if (!string.IsNullOrEmpty(scope.Version))
+            proto.Text(2, scope.Version);
+        proto.End(start);
     }
 
     private void WriteResource(string service, ByteBuffer proto)
     {
         int start = proto.Begin(1);
-        WriteAttribute(1, OtlpVariables.ServiceName, new TagValue(service), proto);
-        foreach ((string key, string value) in resource.Where(pair => pair.Key != OtlpVariables.ServiceName))
-            WriteAttribute(1, key, new TagValue(value), proto);
+        proto.Attribute(1, OtlpResource.ServiceName, new TagValue(service));
+        foreach ((string key, TagValue value) in resource)
+            proto.Attribute(1, key, value);
         proto.End(start);
     }
+
+    protected sealed record ScopedService(string Service, InstrumentationScope Scope);
 }

@@ -1,9 +1,40 @@
+using System.Runtime.Serialization;
+
 namespace Tapping;
 
-/// <summary>Reports over OTLP/HTTP as protobuf, by default to <c>localhost:4318</c>. What is not set comes from the <c>OTEL_*</c> variables.</summary>
+/// <summary>How OTLP is carried.</summary>
+public enum OtlpProtocol
+{
+    /// <summary>Protobuf over HTTP, usually on port 4318.</summary>
+    [EnumMember(Value = "http/protobuf")]
+    HttpProtobuf,
+
+    /// <summary>gRPC, usually on port 4317.</summary>
+    Grpc,
+}
+
+/// <summary>Under which names a span's facts are sent over OTLP.</summary>
+public enum OtlpNames
+{
+    /// <summary>Both sets.</summary>
+    Both,
+
+    /// <summary>Those of OpenTelemetry's conventions, such as <c>http.request.method</c>.</summary>
+    [EnumMember(Value = "opentelemetry")]
+    OpenTelemetry,
+
+    /// <summary>Those of the span's tags, such as <c>http.method</c>.</summary>
+    Zipkin,
+}
+
+/// <summary>Reports over OTLP, by default to a collector on this machine. What is not set comes from the <c>OTEL_*</c> variables.</summary>
 public sealed class OtlpOptions : HttpReporterOptions
 {
-    private const string Signal = "traces";
+    /// <summary>Default: HTTP, unless the variables give both the endpoint and another protocol.</summary>
+    public OtlpProtocol? Protocol { get; set; }
+
+    /// <summary>Default <see cref="OtlpNames.Both"/>.</summary>
+    public OtlpNames Names { get; set; }
 
     /// <summary>Whether to compress requests. Default false.</summary>
     public bool? Gzip { get; set; }
@@ -15,15 +46,11 @@ public sealed class OtlpOptions : HttpReporterOptions
 
     internal override bool SupportsSharedSpans => false;
 
-    internal override IDestination<FinishedTrace> CreateDestination(DestinationContext context) => new HttpDestination<FinishedTrace>(
-        new OtlpTraceFormat(OtlpVariables.Resource(context, Resource)),
-        new HttpSender(new OtlpVariables(context.Variables, Signal).Target(Url, Headers, Gzip, Handler), context.Time));
+    internal override bool WantsConventions => true;
 
-    internal override DeliveryOptions Delivery(Variables variables)
-    {
-        DeliveryOptions delivery = Copy();
-        if (Timeout == new DeliveryOptions().Timeout)
-            delivery.Timeout = new OtlpVariables(variables, Signal).Timeout ?? Timeout;
-        return delivery;
-    }
+    internal override IDestination<FinishedTrace> CreateDestination(DestinationContext context) => new HttpDestination<FinishedTrace>(
+        new OtlpTraceFormat(OtlpResource.Of(context, Resource), Names),
+        new OtlpVariables(context.Variables, OtlpSignal.Traces).Target(Url, Protocol, Headers, Gzip, Handler).NewSender(context.Time));
+
+    internal override DeliveryOptions Delivery(Variables variables) => new OtlpVariables(variables, OtlpSignal.Traces).Delivery(this, new DeliveryOptions());
 }

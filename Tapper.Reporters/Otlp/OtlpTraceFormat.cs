@@ -1,17 +1,20 @@
 namespace Tapping;
 
 /// <summary>OTLP's spans, as protobuf.</summary>
-internal sealed class OtlpTraceFormat(IReadOnlyDictionary<string, string> resource) : OtlpFormat<FinishedTrace>(resource)
+internal sealed class OtlpTraceFormat(IReadOnlyDictionary<string, TagValue> resource, OtlpNames names) : OtlpFormat<FinishedTrace>(resource)
 {
-    private const int AttributeField = 9;
     private const int Sampled = 0x01, Random = 0x02, KnowsIfRemote = 0x100, IsRemote = 0x200;
+
+    private readonly OtlpSpanAttributes _attributes = new(names);
+    private VendorState? _vendor;
+    private ScopedService? _lastScoped;
 
     public override int CountOf(FinishedTrace item) => item.SpanArray.Length;
 
     public override object? Encode(FinishedTrace item, int index, ByteBuffer buffer)
     {
         FinishedSpan span = item.SpanArray[index];
-        VendorState? vendor = item.Source.Inherited?.Vendor;
+        VendorState? vendor = index == 0 ? _vendor = item.Source.VendorUnder(item.Verdict) : _vendor;
         int start = buffer.Begin(EntryField);
         buffer.Id(1, span.TraceId);
         buffer.Id(2, span.Id);
@@ -23,52 +26,21 @@ internal sealed class OtlpTraceFormat(IReadOnlyDictionary<string, string> resour
         buffer.Varint(6, span.Kind switch { SpanKind.Server => 2, SpanKind.Client => 3, SpanKind.Producer => 4, SpanKind.Consumer => 5, _ => 1 });
         buffer.Fixed64(7, Nanos(span.StartTime));
         buffer.Fixed64(8, Nanos(span.EndTime));
-        WriteTags(span, buffer);
-        if (span.Remote is { } remote)
-            WriteRemote(span, remote, buffer);
+        _attributes.Write(span, buffer);
+        if (_attributes.HasException)
+            WriteEvent(ExceptionOf(span), buffer);
         if (span.Details is { } details)
             WriteDetails(span, details, buffer);
         if (span.Status != SpanStatus.Unset)
             WriteStatus(span, buffer);
         buffer.Fixed32(16, Sampled | (vendor?.IsRandom == true ? Random : 0) | KnowsIfRemote | (span.ParentBits != 0 && item.IsEntry(span) ? IsRemote : 0));
         buffer.End(start);
-        return span.Endpoint.Service;
+        return span.Conventions?.Scope is { } scope ? Scoped(span.Endpoint.Service, scope) : span.Endpoint.Service;
     }
 
-    private static bool IsExceptionKey(string key) => key is TagKeys.ExceptionType or TagKeys.ExceptionMessage or TagKeys.ExceptionStack;
-
-    private static void WriteTags(FinishedSpan span, ByteBuffer proto)
-    {
-        bool hasException = false;
-        foreach (ref readonly SpanTag tag in span.TagSpan)
-        {
-            string key = tag.FlatKey;
-            if (IsExceptionKey(key))
-                hasException = true;
-            else if (key != TagKeys.Error && (tag.Endpoint is null || span.Tag(key) is null))
-                WriteAttribute(AttributeField, key, tag.Value, proto);
-        }
-        // OpenTelemetry's tools look for an exception among the events.
-        if (hasException)
-            WriteEvent(new SpanEvent("exception", span.EndTime, null, [.. span.Tags.Where(tag => IsExceptionKey(tag.FlatKey))]), proto);
-    }
-
-    private static void WriteRemote(FinishedSpan span, ServiceEndpoint remote, ByteBuffer proto)
-    {
-        bool isClient = span.Kind == SpanKind.Server;
-        if (remote.Service.Length > 0)
-            WriteUnlessTagged("peer.service", new TagValue(remote.Service));
-        if ((remote.Ip?.ToString() ?? (remote.Port != 0 ? remote.Service : null)) is { Length: > 0 } address)
-            WriteUnlessTagged(isClient ? TagKeys.ClientAddress : TagKeys.ServerAddress, new TagValue(address));
-        if (remote.Port != 0)
-            WriteUnlessTagged(isClient ? "client.port" : "server.port", new TagValue(remote.Port));
-
-        void WriteUnlessTagged(string key, TagValue value)
-        {
-            if (span.Tag(key) is null)
-                WriteAttribute(AttributeField, key, value, proto);
-        }
-    }
+    // OpenTelemetry's tools look for an exception among the events.
+    private static SpanEvent ExceptionOf(FinishedSpan span) =>
+        new(EventNames.Exception, span.EndTime, null, [.. span.Tags.Where(tag => OtlpSpanAttributes.IsExceptionKey(tag.FlatKey))]);
 
     private static void WriteDetails(FinishedSpan span, SpanDetails details, ByteBuffer proto)
     {
@@ -84,7 +56,7 @@ internal sealed class OtlpTraceFormat(IReadOnlyDictionary<string, string> resour
             if (link.Context.TraceState is { } state)
                 proto.Text(3, state);
             foreach (SpanTag attribute in link.Attributes)
-                WriteAttribute(4, attribute.Key, attribute.Value, proto);
+                proto.Attribute(4, attribute.Key, attribute.Value);
             proto.Fixed32(6, link.Context.Decision == true ? Sampled : 0);
             proto.End(start);
         }
@@ -96,9 +68,9 @@ internal sealed class OtlpTraceFormat(IReadOnlyDictionary<string, string> resour
         proto.Fixed64(1, Nanos(e.Time));
         proto.Text(2, e.Value);
         foreach (SpanTag attribute in e.Attributes)
-            WriteAttribute(3, attribute.Key, attribute.Value, proto);
-        if (e.Endpoint is { } place && !e.Attributes.Any(attribute => attribute.Key == OtlpVariables.ServiceName))
-            WriteAttribute(3, OtlpVariables.ServiceName, new TagValue(place.Service), proto);
+            proto.Attribute(3, attribute.Key, attribute.Value);
+        if (e.Endpoint is { } place && !e.Attributes.Any(attribute => attribute.Key == OtlpResource.ServiceName))
+            proto.Attribute(3, OtlpResource.ServiceName, new TagValue(place.Service));
         proto.End(start);
     }
 
@@ -110,4 +82,7 @@ internal sealed class OtlpTraceFormat(IReadOnlyDictionary<string, string> resour
         proto.Varint(3, span.Status == SpanStatus.Ok ? 1UL : 2);
         proto.End(start);
     }
+
+    private ScopedService Scoped(string service, InstrumentationScope scope) =>
+        _lastScoped?.Service == service && _lastScoped.Scope == scope ? _lastScoped : _lastScoped = new ScopedService(service, scope);
 }

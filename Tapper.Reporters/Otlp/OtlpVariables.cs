@@ -3,64 +3,109 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Tapping;
 
-/// <summary>OpenTelemetry's environment variables for one signal. Tapper's own settings outrank them.</summary>
-internal sealed class OtlpVariables(Variables variables, string signal)
+/// <summary>What differs between OTLP's traces and logs.</summary>
+/// <param name="Name">As in the HTTP path and the variables.</param>
+/// <param name="GrpcService">The end of the gRPC service's name.</param>
+/// <param name="Batching">The name of its batch processor in the variables.</param>
+internal sealed record OtlpSignal(string Name, string GrpcService, string Batching)
 {
-    public const string ServiceName = "service.name";
-    public const string ServiceVersion = "service.version";
-    public const string Deployment = "deployment.environment.name";
-    public const string OldDeployment = "deployment.environment";
-    public const string ResourceAttributes = "OTEL_RESOURCE_ATTRIBUTES";
+    public static readonly OtlpSignal Traces = new("traces", "trace.v1.TraceService", "BSP");
+    public static readonly OtlpSignal Logs = new("logs", "logs.v1.LogsService", "BLRP");
+}
 
+/// <summary>OpenTelemetry's environment variables for one signal's exporter. Tapper's own settings outrank them.</summary>
+internal sealed class OtlpVariables(Variables variables, OtlpSignal signal)
+{
     private const string Prefix = "OTEL_EXPORTER_OTLP_";
 
-    public TimeSpan? Timeout => variables.Number(Name("TIMEOUT"), 0, int.MaxValue) is { } milliseconds
-        ? TimeSpan.FromMilliseconds(milliseconds == 0 ? int.MaxValue : milliseconds)
-        : null;
+    private readonly string _upperName = signal.Name.ToUpperInvariant();
 
-    public static Dictionary<string, string> Resource(DestinationContext context, IEnumerable<KeyValuePair<string, string>> configured)
+    public bool IsOff => IsTrue("OTEL_SDK_DISABLED") || ChoosesOtherExporter();
+
+    public bool HasEndpoint => variables[Name("ENDPOINT")] is not null && GivenEndpoint(GivenProtocol() == OtlpProtocol.Grpc) is not null;
+
+    /// <summary>A copy of the options, with the variables' values where they have their defaults.</summary>
+    public DeliveryOptions Delivery(DeliveryOptions options, DeliveryOptions defaults)
     {
-        Dictionary<string, string> resource = new()
-        {
-            ["telemetry.sdk.name"] = "tapper",
-            ["telemetry.sdk.language"] = "dotnet",
-            ["telemetry.sdk.version"] = Product.Version,
-        };
-        foreach ((string key, string value) in context.Variables.Pairs(ResourceAttributes).Concat(configured))
-            resource[key] = value;
-        if (context.Env is { } env)
-            resource[Deployment] = resource[OldDeployment] = env;
-        if (context.Version is { } version)
-            resource[ServiceVersion] = version;
-        return resource;
+        DeliveryOptions delivery = options.Copy();
+        if (options.Timeout == defaults.Timeout && variables.Number(Name("TIMEOUT"), 0, int.MaxValue) is { } timeout)
+            delivery.Timeout = TimeSpan.FromMilliseconds(timeout < 1 ? int.MaxValue : timeout);
+        if (options.FlushInterval is null && variables.Number($"OTEL_{signal.Batching}_SCHEDULE_DELAY", 0, int.MaxValue) is { } delay)
+            delivery.FlushInterval = TimeSpan.FromMilliseconds(delay);
+        if (options.BatchSize == defaults.BatchSize && variables.Number($"OTEL_{signal.Batching}_MAX_EXPORT_BATCH_SIZE", 1, int.MaxValue) is { } size)
+            delivery.BatchSize = (int)size;
+        return delivery;
     }
 
-    public HttpTarget Target(Uri? url, IEnumerable<KeyValuePair<string, string>> headers, bool? gzip, HttpMessageHandler? handler)
+    public HttpTarget Target(Uri? url, OtlpProtocol? protocol, IEnumerable<KeyValuePair<string, string>> headers, bool? gzip, HttpMessageHandler? handler)
     {
-        Dictionary<string, string> inherited = variables.Pairs(Name("HEADERS"));
-        HttpTarget.Check(null, inherited, (key, cause) => variables.Refuse(Name("HEADERS"), $"{key} {cause}"));
-        return new HttpTarget(url is null ? Endpoint() : HttpTarget.WithDefaultPath(url, $"/v1/{signal}"), [.. inherited, .. headers], gzip ?? Compresses(), handler)
+        // The variable's protocol is that of the variable's endpoint, and says nothing of a url in the settings.
+        bool isGrpc = (protocol ?? (url is null ? GivenProtocol() : null)) == OtlpProtocol.Grpc;
+        bool compresses = gzip ?? variables.Choice(Name("COMPRESSION"), "gzip", "none") == "gzip";
+        return new HttpTarget(isGrpc ? GrpcUrl(url) : HttpUrl(url), [.. GivenHeaders(), .. headers], compresses, handler)
         {
+            IsGrpc = isGrpc,
             Connect = Certificates(),
         };
     }
 
-    private string Name(string setting) => variables.FirstSet($"{Prefix}{signal.ToUpperInvariant()}_{setting}", Prefix + setting);
+    private string Name(string setting) => variables.FirstSet($"{Prefix}{_upperName}_{setting}", Prefix + setting);
 
-    private Uri Endpoint()
+    private bool IsTrue(string name) => variables.Choice(name, "true", "false") == "true";
+
+    private bool ChoosesOtherExporter()
     {
-        if (variables[Name("PROTOCOL")] is not (null or "http/protobuf" or "http/json") and string protocol)
-            variables.Refuse(Name("PROTOCOL"), $"is '{protocol}', but Tapper sends http/protobuf. Set that and the receiver's HTTP endpoint, or give the reporter a url");
-        Uri url = variables.Url(Name("ENDPOINT"), "http", "https") ?? new Uri("http://localhost:4318");
-        return Name("ENDPOINT") == Prefix + "ENDPOINT" ? new UriBuilder(url) { Path = $"{url.AbsolutePath.TrimEnd('/')}/v1/{signal}" }.Uri : url;
+        string name = $"OTEL_{_upperName}_EXPORTER";
+        if (variables.List(name) is not { } exporters || exporters.Contains("otlp"))
+            return false;
+        if (exporters.Intersect(["none", "zipkin", "console", "logging", "otlp/stdout"]).Any())
+            return true;
+        variables.Refuse(name, $"is '{variables[name]}', which names no exporter");
+        return false;
     }
 
-    private bool Compresses()
+    private OtlpProtocol GivenProtocol() => variables.Choice(Name("PROTOCOL"), "grpc", "http/protobuf") == "grpc" ? OtlpProtocol.Grpc : OtlpProtocol.HttpProtobuf;
+
+    private Uri? GivenEndpoint(bool isGrpc)
     {
-        string? compression = variables[Name("COMPRESSION")]?.ToLowerInvariant();
-        if (compression is not (null or "gzip" or "none"))
-            variables.Refuse(Name("COMPRESSION"), $"'{compression}' must be gzip or none");
-        return compression == "gzip";
+        // Only gRPC's may be a bare host and port.
+        if (isGrpc && variables[Name("ENDPOINT")] is { } bare && !bare.Contains('/')
+            && Uri.TryCreate($"{(IsTrue(Name("INSECURE")) ? "http" : "https")}://{bare}", UriKind.Absolute, out Uri? url))
+        {
+            return url;
+        }
+        return variables.Url(Name("ENDPOINT"), "http", "https");
+    }
+
+    private Uri GrpcUrl(Uri? url) =>
+        new UriBuilder(url ?? GivenEndpoint(isGrpc: true) ?? new Uri("http://localhost:4317"))
+        {
+            Path = $"/opentelemetry.proto.collector.{signal.GrpcService}/Export",
+            Query = "",
+        }.Uri;
+
+    private Uri HttpUrl(Uri? url)
+    {
+        string path = $"/v1/{signal.Name}";
+        if (url is not null || GivenEndpoint(isGrpc: false) is not { } given)
+            return HttpTarget.WithDefaultPath(url ?? new Uri("http://localhost:4318"), path);
+        bool isForAllSignals = Name("ENDPOINT") == Prefix + "ENDPOINT";
+        return isForAllSignals ? new UriBuilder(given) { Path = given.AbsolutePath.TrimEnd('/') + path }.Uri : given;
+    }
+
+    private Dictionary<string, string> GivenHeaders()
+    {
+        Dictionary<string, string> headers = variables.Pairs(Name("HEADERS"));
+        foreach (KeyValuePair<string, string> header in headers.ToList())
+        {
+            // The name stays out of the message too, since a misplaced sign can make a secret part of it.
+            HttpTarget.Check(null, [header], (_, cause) =>
+            {
+                variables.Refuse(Name("HEADERS"), $"has an entry that {cause}");
+                headers.Remove(header.Key);
+            });
+        }
+        return headers;
     }
 
     private Action<SocketsHttpHandler> Certificates()

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Http.Headers;
 using System.Net.Sockets;
+using System.Text.Unicode;
 
 namespace Tapping;
 
@@ -34,15 +35,17 @@ internal abstract class ZipkinFormat : WireFormat<FinishedTrace>
         body.CloseList(']');
     }
 
+    public sealed override SendOutcome OutcomeOf(HttpStatusCode status) => status == HttpStatusCode.BadRequest ? SendOutcome.Unreadable : base.OutcomeOf(status);
+
     public abstract void WriteSpan(FinishedSpan span, bool debug, ByteBuffer json);
 
     protected static long Micros(long unixTicks) => unixTicks / UnixTicks.PerMicrosecond;
 
     /// <summary>Writes the opening brace, the ids, the name and the debug flag.</summary>
-    protected static void WriteHead(FinishedSpan span, bool debug, ByteBuffer json)
+    protected static void WriteHead(TraceId traceId, FinishedSpan span, bool debug, ByteBuffer json)
     {
         json.Write("{\"traceId\":\""u8);
-        json.WriteHex(span.TraceId);
+        json.WriteHex(traceId);
         if (span.ParentBits != 0)
         {
             json.Write("\",\"parentId\":\""u8);
@@ -106,8 +109,7 @@ internal abstract class ZipkinFormat : WireFormat<FinishedTrace>
         {
             bool isV6 = ip.AddressFamily == AddressFamily.InterNetworkV6;
             json.Write(isV6 ? "\",\"ipv6\":\""u8 : "\",\"ipv4\":\""u8);
-            (isV6 && ip.ScopeId != 0 ? new IPAddress(ip.GetAddressBytes()) : ip).TryFormat(json.GetSpan(64), out int written);
-            json.Advance(written);
+            WriteAddress(isV6 && ip.ScopeId != 0 ? new IPAddress(ip.GetAddressBytes()) : ip, json);
         }
         json.Write((byte)'"');
         if (endpoint.Port != 0)
@@ -129,5 +131,20 @@ internal abstract class ZipkinFormat : WireFormat<FinishedTrace>
         int start = json.Length;
         WriteEndpoint(endpoint, json);
         (_lastEndpoint, _lastEndpointJson) = (endpoint, json.Written[start..].ToArray());
+    }
+
+    private static void WriteAddress(IPAddress ip, ByteBuffer json)
+    {
+        Span<byte> room = json.GetSpan(64);
+        ip.TryFormat(room, out int length);
+        // .NET ends some IPv6 addresses like an IPv4 one, and Zipkin drops those.
+        int tail = room[..length].LastIndexOf((byte)':') + 1;
+        if (tail > 0 && room[tail..length].Contains((byte)'.'))
+        {
+            byte[] bytes = ip.GetAddressBytes();
+            Utf8.TryWrite(room[tail..], $"{(bytes[12] << 8) | bytes[13]:x}:{(bytes[14] << 8) | bytes[15]:x}", out int hexLength);
+            length = tail + hexLength;
+        }
+        json.Advance(length);
     }
 }

@@ -29,7 +29,7 @@ public sealed class ZipkinOptions : HttpReporterOptions
         Uri url = HttpTarget.WithDefaultPath(Url ?? new Uri("http://localhost:9411"), Api == ZipkinApi.V1 ? "/api/v1/spans" : "/api/v2/spans");
         return new HttpDestination<FinishedTrace>(
             Api == ZipkinApi.V1 ? new ZipkinV1Format() : new ZipkinV2Format(),
-            new HttpSender(new HttpTarget(url, [.. Headers], Gzip, Handler), context.Time));
+            new HttpTarget(url, [.. Headers], Gzip, Handler).NewSender(context.Time));
     }
 
     internal override void Check(Action<string, string> problem)

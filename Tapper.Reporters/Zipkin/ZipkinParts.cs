@@ -1,8 +1,9 @@
 namespace Tapping;
 
 /// <summary>
-/// Recasts what Zipkin has no field for. Links become tags, attributes join their event's text, and whatever
-/// names another service moves to a span of that service with the same ids, as Zipkin itself does with v1.
+/// Recasts what Zipkin has no field for. Links become tags, and attributes join their event's text. Another service's side of
+/// the call becomes a span of that service with the same ids. Whatever else names a service stays, with that name in its text,
+/// because Zipkin's tree keeps only one of two unshared spans with one id.
 /// </summary>
 internal static class ZipkinParts
 {
@@ -21,20 +22,28 @@ internal static class ZipkinParts
     public static IEnumerable<FinishedSpan> Of(FinishedSpan span)
     {
         List<SpanEvent> events = span.Details?.Events ?? [];
-        ServiceEndpoint Owner(ServiceEndpoint? named) => named ?? span.Endpoint;
-        ILookup<string, SpanEvent> eventsOf = events.ToLookup(e => Owner(e.Endpoint).Service);
-        ILookup<string, SpanTag> tagsOf = span.Tags.Concat(ExtraTags(span)).ToLookup(tag => Owner(tag.Endpoint).Service);
-        IEnumerable<ServiceEndpoint?> named = [null, .. events.Select(e => e.Endpoint), .. span.Tags.Select(tag => tag.Endpoint)];
-        foreach (ServiceEndpoint service in named.Select(Owner).DistinctBy(endpoint => endpoint.Service))
+        IEnumerable<FinishedSpan> sides = events.Where(e => IsElsewhere(e.Endpoint, span)).GroupBy(e => e.Endpoint!.Service)
+            .Select(its => OtherSide(span, its.First().Endpoint!, its)).OfType<FinishedSpan>();
+        // A call has one client.
+        FinishedSpan[] parts = [span.CopyHead(), .. span.Kind == SpanKind.Server ? sides.Take(1) : sides];
+        FinishedSpan PartFor(ServiceEndpoint? named) => Array.Find(parts, part => part.Endpoint.Service == named?.Service) ?? parts[0];
+        foreach (SpanTag tag in span.Tags.Concat(ExtraTags(span)).OrderBy(tag => tag.Endpoint is not null))
         {
-            FinishedSpan part = ReferenceEquals(service, span.Endpoint) ? span.CopyHead() : OtherSide(span, service, eventsOf[service.Service]);
-            foreach (SpanTag tag in tagsOf[service.Service].DistinctBy(tag => tag.Key))
-                part.AppendTag(new SpanTag(tag.Key, tag.Value));
-            if (eventsOf.Contains(service.Service))
-                part.Details = new SpanDetails { Events = [.. eventsOf[service.Service].Select(e => new SpanEvent(e.Describe(), e.Time))] };
-            yield return part;
+            FinishedSpan part = PartFor(tag.Endpoint);
+            string key = IsElsewhere(tag.Endpoint, part) ? tag.FlatKey : tag.Key;
+            if (part.Tag(key) is null)
+                part.AppendTag(new SpanTag(key, tag.Value));
         }
+        foreach (SpanEvent e in events)
+        {
+            FinishedSpan part = PartFor(e.Endpoint);
+            part.Details ??= new SpanDetails { Events = [] };
+            part.Details.Events!.Add(new SpanEvent(IsElsewhere(e.Endpoint, part) ? $"{e.Endpoint!.Service}: {e.Describe()}" : e.Describe(), e.Time));
+        }
+        return parts;
     }
+
+    private static bool IsElsewhere(ServiceEndpoint? named, FinishedSpan span) => named is not null && named.Service != span.Endpoint.Service;
 
     private static IEnumerable<SpanTag> ExtraTags(FinishedSpan span)
     {
@@ -44,17 +53,19 @@ internal static class ZipkinParts
             yield return new SpanTag($"link.{index}", new TagValue(link.ToString()));
     }
 
-    private static FinishedSpan OtherSide(FinishedSpan span, ServiceEndpoint service, IEnumerable<SpanEvent> events)
+    /// <summary>Null unless the events both open and close that side.</summary>
+    private static FinishedSpan? OtherSide(FinishedSpan span, ServiceEndpoint service, IEnumerable<SpanEvent> events)
     {
         SpanKind kind = span.Kind == SpanKind.Server ? SpanKind.Client : SpanKind.Server;
         long start = events.FirstOrDefault(e => e.Value == EventNames.Opening(kind))?.Time ?? 0;
         long end = events.LastOrDefault(e => e.Value == EventNames.Closing(kind))?.Time ?? 0;
-        bool isCall = start != 0 && end != 0;
-        return new FinishedSpan(span.TraceId, span.Id, span.ParentBits, service, isCall ? start : 0)
+        if (start == 0 || end == 0)
+            return null;
+        return new FinishedSpan(span.TraceId, span.Id, span.ParentBits, service, start)
         {
             Name = span.Name,
-            Kind = isCall ? kind : SpanKind.Local,
-            Shared = isCall && kind == SpanKind.Server,
+            Kind = kind,
+            Shared = kind == SpanKind.Server,
             EndTime = Math.Max(end, start + UnixTicks.PerMicrosecond),
             Ending = SpanEnding.Finished,
         };

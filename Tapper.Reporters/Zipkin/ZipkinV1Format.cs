@@ -5,7 +5,8 @@ internal sealed class ZipkinV1Format : ZipkinFormat
 {
     public override void WriteSpan(FinishedSpan span, bool debug, ByteBuffer json)
     {
-        WriteHead(span, debug, json);
+        // The decoder refuses a whole batch for an id whose lower half is zero.
+        WriteHead(span.TraceId.Low == 0 ? new TraceId(0, span.TraceId.High) : span.TraceId, span, debug, json);
         // Leaving the times out is how v1 says "shared".
         if (!span.Shared)
             WriteTimes(span, json);

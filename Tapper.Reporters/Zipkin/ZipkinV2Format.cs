@@ -18,7 +18,7 @@ internal sealed class ZipkinV2Format : ZipkinFormat
 
     public override void WriteSpan(FinishedSpan span, bool debug, ByteBuffer json)
     {
-        WriteHead(span, debug, json);
+        WriteHead(span.TraceId, span, debug, json);
         if (span.Kind != SpanKind.Local)
         {
             json.Write(span.Kind switch

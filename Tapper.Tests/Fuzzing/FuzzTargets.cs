@@ -56,7 +56,7 @@ internal static class FuzzTargets
 
     private static void CheckReply(byte[] input)
     {
-        var otlp = new OtlpTraceFormat(new Dictionary<string, string>());
+        var otlp = new OtlpTraceFormat(new Dictionary<string, TagValue>(), OtlpNames.Both);
         SendResult result = otlp.ReadAcceptance(input);
         Assert.Equal(SendOutcome.Accepted, result.Outcome);
         Assert.DoesNotContain(result.Error + HttpSender.Quote(otlp.ReasonIn(input)), TerminalText.IsUnsafe);

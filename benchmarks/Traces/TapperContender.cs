@@ -5,7 +5,7 @@ internal sealed class TapperContender : Contender
     public TapperContender(HttpReporterOptions reporter, double rate = 1, string marker = StandardMarker)
         : base(marker)
     {
-        reporter.Handler = Receiver;
+        reporter.Handler = reporter.Url is null ? Receiver : null;
         Tracer = Tracer.Create(new TracerOptions { Service = "shop", Sampling = { Rate = rate }, Reporters = { reporter } });
     }
 

@@ -9,6 +9,9 @@ internal static class OptionsCopy
     {
         var copy = new TracerOptions { ApplicationName = options.ApplicationName, ReadVariable = options.ReadVariable, LoggingSection = options.LoggingSection };
         CopySettings(options, copy);
+        copy.IsForHost = options.IsForHost;
+        copy.IsPropagationGiven = options.IsPropagationGiven;
+        copy.IsAcceptGiven = options.IsAcceptGiven;
         return copy;
     }
 

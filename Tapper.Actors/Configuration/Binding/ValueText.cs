@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Net;
+using System.Reflection;
+using System.Runtime.Serialization;
 using System.Text.Json;
 using Microsoft.Extensions.Logging;
 
@@ -37,7 +39,8 @@ internal static class ValueText
             : ReadNumber(text, type, isByteSize);
     }
 
-    public static string NameOf(Enum choice) => JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString());
+    public static string NameOf(Enum choice) =>
+        choice.GetType().GetField(choice.ToString())?.GetCustomAttribute<EnumMemberAttribute>()?.Value ?? JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString());
 
     private static bool ReadFlag(string text) => text.ToLowerInvariant() switch
     {
@@ -51,7 +54,8 @@ internal static class ValueText
         ? ip
         : throw new FormatException($"'{text}' is not an IP address.");
 
-    private static T ReadChoice<T>(string text, T[] choices, Func<T, string> nameOf) => Array.Find(choices, choice => Setting.Matches(text, nameOf(choice)))
+    private static T ReadChoice<T>(string text, T[] choices, Func<T, string> nameOf) =>
+        Array.Find(choices, choice => Setting.Matches(text, nameOf(choice)) || Setting.Matches(text, $"{choice}"))
         ?? throw new FormatException($"'{text}' is not a choice here. {NearestName.Offer(text, choices.Select(nameOf))}");
 
     private static TimeSpan ReadDuration(string text)

@@ -6,13 +6,12 @@ namespace Tapping;
 /// <summary>Starts the spans of one actor's messages.</summary>
 internal sealed class MessageSpans(Type actor, string path, Func<Tracer?> tracerForRemote)
 {
-    private const string PathKey = "actor.path";
     private const string MailboxKey = "actor.mailbox_ms";
 
     private static readonly ConditionalWeakTable<Recorder, ConcurrentDictionary<(Type Actor, Type Message), SpanOpening?>> s_openings = [];
     private static readonly SpanOpening s_journalWrite = new("journal write", null, null) { IsIndependent = true };
 
-    private readonly Delta _pathTag = Annotate.Tag(PathKey, path);
+    private readonly Delta _pathTag = Annotate.Tag(TagKeys.ActorPath, path);
     private (Recorder? Recorder, bool IsIgnored, bool SetsActivity) _rules;
     private (Type? Message, SpanOpening? Opening) _last;
 

@@ -90,7 +90,8 @@ public sealed class StuckCallbackTests : IDisposable
     {
         public RedactionResult Inspect(string key, string value)
         {
-            Thread.Sleep(1);
+            // Long enough to outweigh the hand-over between threads on a busy machine.
+            Thread.Sleep(25);
             return default;
         }
     }

@@ -12,7 +12,7 @@ public class BackoffTests
         var waits = new List<double>();
         foreach (int ceiling in new[] { 100, 200, 400, 800, 1000, 1000, 1000 })
         {
-            backoff.Fail(null);
+            backoff.Fail();
             waits.Add(time.GetElapsedTime(time.GetTimestamp(), backoff.NotBefore).TotalMilliseconds);
             Assert.InRange(waits[^1], ceiling / 2, ceiling);
         }

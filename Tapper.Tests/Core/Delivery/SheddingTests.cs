@@ -42,6 +42,27 @@ public sealed class SheddingTests
         Assert.InRange(traces.Count, 100, 1000);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_full_queue_gives_up_a_batch_only_once_another_has_got_through(bool isOldestToBlame)
+    {
+        int attempts = 0;
+        IReporter reporter = Reporter.From((trace, _) =>
+        {
+            bool isDown = ++attempts < 40 && !isOldestToBlame;
+            return isDown || (isOldestToBlame && trace.Root.Name == "oldest") ? throw new RetryLaterException("no") : Task.CompletedTask;
+        });
+        using var rig = new Rig(options => options.Reporters.Add(new CustomReporterOptions(reporter) { QueueBytes = 20_000 }));
+        rig.Finish(1, "oldest");
+        await rig.PassUntil(() =>
+        {
+            rig.Finish(50);
+            return rig.Stats.DroppedByReason.ContainsKey(DropReason.SendFailed) || (!isOldestToBlame && rig.Stats.Delivered > 0);
+        });
+        Assert.Equal((isOldestToBlame ? 1 : 0, true), (rig.Stats.DroppedByReason.GetValueOrDefault(DropReason.SendFailed), rig.Stats.Delivered > 0));
+    }
+
     private Rig NewRig() => new(options =>
     {
         IReporter reporter = Reporter.From(async (trace, _) =>

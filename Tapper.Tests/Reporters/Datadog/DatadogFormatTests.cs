@@ -25,12 +25,12 @@ public sealed class DatadogFormatTests : IDisposable
 
         AgentSpan[] spans = [.. _agent.Items];
         Assert.Equal(
-            [("shop", "http.server.request", "GET /items/{id}", "web", 1.0), ("orders-db", "query", "SELECT 1", "db", 1), ("shop", "plain", "plain", null, 0), ("shop", "get", "GET key", "cache", 0)],
+            [("shop", "http.server.request", "GET /items/{id}", "web", 1.0), ("orders-db", "query", "SELECT 1", "sql", 1), ("shop", "plain", "plain", null, 0), ("shop", "get", "GET key", "cache", 0)],
             spans.Select(span => (span.Fields["service"], span.Name, span.Fields["resource"], span.Fields.GetValueOrDefault("type"), span.Metrics.GetValueOrDefault("_dd.top_level"))));
         (AgentSpan web, AgentSpan sql, AgentSpan plain) = (spans[0], spans[1], spans[2]);
         Assert.Equal((0xf8485a3953bb6124, 5UL, 1767225600_000_000_000, 2_000_000L), (web.Fields["trace_id"], web.Fields["parent_id"], web.Fields["start"], web.Fields["duration"]));
         Assert.Equal(
-            "_dd.p.dm=-0 _dd.p.tid=463ac35c9f6413ad big=9223372036854775807 env=prod http.client_ip=127.0.0.1 http.method=GET http.path=/items/1 http.status_code=500 http.url=/items/1 span.kind=server version=1.2",
+            $"_dd.p.dm=-0 _dd.p.tid=463ac35c9f6413ad big=9223372036854775807 env=prod http.client_ip=127.0.0.1 http.method=GET http.path=/items/1 http.status_code=500 http.url=/items/1 language=dotnet runtime-id={Product.RunId} span.kind=server version=1.2",
             string.Join(' ', web.Meta.Select(pair => $"{pair.Key}={pair.Value}").Order(StringComparer.Ordinal)));
         Assert.Equal((3, 1), (web.Metrics["rows"], web.Metrics["_sampling_priority_v1"]));
         Assert.Equal((1, "late", "System.TimeoutException", "System.TimeoutException: late", "SELECT 1"), (sql.Fields["error"], sql.Meta["error.message"], sql.Meta["error.type"], sql.Meta["error.stack"], sql.Meta["sql.query"]));
@@ -93,16 +93,68 @@ public sealed class DatadogFormatTests : IDisposable
         Assert.Equal((false, true, true), (IsKept("GET", Annotate.HttpPath("/a")), IsKept("PUT", Annotate.HttpPath("/a")), IsKept("GET job", default)));
     }
 
+    [Fact]
+    public void A_sampling_rule_may_name_tags_or_both_an_operation_and_a_resource()
+    {
+        using Rig rig = NewRig("env = prod", """
+            DD_TRACE_RATE_LIMIT: -1 | DD_TRACE_SAMPLING_RULES: [{"tags": {"env": "test"}, "sample_rate": 0}, {"tags": {"env": "p*", "tier": "fr?e"}, "sample_rate": 0},
+            {"name": "job", "resource": "night*", "sample_rate": 0}, {"tags": {"http.method": "HEAD"}, "sample_rate": 0}]
+            """);
+        bool IsKept(string name, Delta tag) => rig.Tracer.Start(name, annotations: [tag]).Sampled;
+        Assert.Equal((false, true), (IsKept("a", Annotate.Tag("tier", "free")), IsKept("a", Annotate.Tag("tier", "gold"))));
+        Assert.Equal((false, true, true), (IsKept("job", Annotate.Resource("nightly")), IsKept("job", Annotate.Resource("daily")), IsKept("a", Annotate.Resource("nightly"))));
+        Assert.False(IsKept("a", Annotate.HttpMethod("HEAD")));
+        Assert.Empty(rig.Log.Lines);
+    }
+
     [Theory]
-    [InlineData("DD_TRACE_SAMPLING_RULES", """[{"name": "a", "resource": "b", "sample_rate": 0}]""")]
+    [InlineData("DD_TRACE_ENABLED: maybe")]
+    [InlineData("DD_TRACE_SAMPLE_RATE: 0,5")]
+    [InlineData("DD_TRACE_RATE_LIMIT: many")]
+    [InlineData("DD_TRACE_PROPAGATION_STYLE: jaeger")]
+    [InlineData("DD_TRACE_SAMPLING_RULES: {")]
+    [InlineData("DD_TRACE_SAMPLING_RULES: [{}, 3]")]
+    [InlineData("""DD_TRACE_SAMPLING_RULES: [{"tags": {"http.status_code": "2*"}, "sample_rate": 0}]""")]
+    public async Task A_value_that_cannot_be_used_gives_one_warning_and_spans_are_still_kept(string variable)
+    {
+        using Rig rig = NewRig("", variable);
+        rig.Finish(1);
+        await rig.Tracer.DisposeAsync();
+        Assert.StartsWith($"The variable {variable.Split(':')[0]} ", rig.Log.Lines.Single());
+        Assert.Equal(1, _agent.Items.Single().Metrics["_sampling_priority_v1"]);
+    }
+
+    [Theory]
     [InlineData("DD_TRACE_AGENT_URL", "ftp://x")]
     [InlineData("DD_AGENT_HOST", "http://x")]
     [InlineData("DD_TRACE_AGENT_PORT", "0")]
-    [InlineData("DD_TRACE_SAMPLE_RATE", "0,5")]
-    [InlineData("DD_TRACE_SAMPLING_RULES", "[{}]")]
-    public void A_bad_variable_is_named(string variable, string value) => Assert.StartsWith(
-        $"the variable {variable}: ",
-        Assert.Throws<TapperConfigurationException>(() => new Rig("reporters.datadog {}", options => options.ReadVariable = name => name == variable ? value : null)).Problems.Single());
+    public async Task A_bad_address_is_named(string variable, string value)
+    {
+        using var rig = new Rig("reporters.datadog {}", options => options.ReadVariable = name => name == variable ? value : null);
+        Assert.Contains(" must ", await rig.Log.LineWith($"The variable {variable} "));
+    }
 
-    private Rig NewRig(string settings) => new($"reporters.datadog.url = \"{_agent.Url}\"\n{settings}");
+    [Fact]
+    public async Task A_drivers_query_has_one_copy_and_its_error_comes_from_its_event()
+    {
+        using Rig rig = NewRig("");
+        rig.Finish(1, "postgresql", Annotate.SqlQuery("SELECT 'ann'"), Annotate.Tag("db.query.text", "SELECT 'ann'"), Annotate.ErrorMessage(null), Annotate.Event("exception", attributes:
+            [Annotate.Tag("exception.type", "PostgresException"), Annotate.Tag("exception.message", "no table"), Annotate.Tag("exception.stacktrace", "at Read")]));
+        await rig.Tracer.FlushAsync();
+        AgentSpan span = _agent.Items.Single();
+        Assert.Equal(("sql", "SELECT 'ann'", "sql.query"), (span.Fields["type"], span.Fields["resource"], span.Meta.Single(tag => tag.Value.Contains("ann")).Key));
+        Assert.Equal(("PostgresException", "no table", "at Read"), (span.Meta["error.type"], span.Meta["error.message"], span.Meta["error.stack"]));
+    }
+
+    [Fact]
+    public void A_synthetic_test_without_a_span_is_joined()
+    {
+        using Rig rig = NewRig("", "DD_TRACE_PROPAGATION_STYLE: Datadog");
+        TapperId id = rig.Tracer.Join(rig.Tracer.Headers.Read("x-datadog-trace-id: 7 | x-datadog-parent-id: 0 | x-datadog-origin: synthetics-browser"));
+        Assert.Equal((new TraceId(0, 7), null), (id.TraceId, id.ParentId));
+        Assert.StartsWith("x-datadog-trace-id: 7", rig.Tracer.Headers.Write(id.Context));
+    }
+
+    private Rig NewRig(string settings, string variables = "") =>
+        new($"reporters.datadog.url = \"{_agent.Url}\"\n{settings}", options => options.ReadVariable = Headers.Parse(variables).ToDictionary().GetValueOrDefault);
 }

@@ -6,11 +6,11 @@ using Microsoft.AspNetCore.Http;
 namespace Tapping;
 
 /// <summary>What every HTTP reporter must do, whatever its receiver does.</summary>
-public abstract class HttpDeliverySuite(string type) : IAsyncLifetime
+public abstract class HttpDeliverySuite(string type, bool isGrpc = false) : IAsyncLifetime
 {
     private protected Receiver<string> Server { get; private set; }
 
-    public Task InitializeAsync() => Task.FromResult(Server = new(NamesIn));
+    public Task InitializeAsync() => Task.FromResult(Server = new(NamesIn, isGrpc: isGrpc));
 
     public async Task DisposeAsync() => await Server.DisposeAsync();
 
@@ -71,7 +71,7 @@ public abstract class HttpDeliverySuite(string type) : IAsyncLifetime
         Assert.Equal((1, 0, 0, 1), rig.Stats.Counts());
         if (reason is not null)
             Assert.Equal((reason, requests), (rig.Stats.DroppedByReason.Keys.Single(), Server.Requests.Count));
-        await rig.Log.LineWith($"answered {status}");
+        await rig.Log.LineWith(isGrpc && status != 302 ? "answered " : $"answered {status}");
     }
 
     [Theory]
@@ -82,9 +82,13 @@ public abstract class HttpDeliverySuite(string type) : IAsyncLifetime
     {
         Server.Intercept = async (context, _) =>
         {
-            context.Response.StatusCode = 503;
+            Server.Refuse(context, 503);
             if (fault == "garbage")
-                await context.Features.Get<IConnectionSocketFeature>().Socket.SendAsync("\0\u0001 not http\r\n\r\n"u8.ToArray());
+            {
+                Socket socket = context.Features.Get<IConnectionSocketFeature>().Socket;
+                await socket.SendAsync("\0\u0001 not http\r\n\r\n"u8.ToArray());
+                socket.Shutdown(SocketShutdown.Send);
+            }
             if (fault != "503")
                 context.Abort();
             return true;
@@ -162,7 +166,7 @@ public abstract class HttpDeliverySuite(string type) : IAsyncLifetime
     [InlineData("20MB", true)]
     public async Task Batches_are_cut_by_size_and_split_on_413(string batchBytes, bool meetsLimit)
     {
-        Server.Intercept = (context, request) => Task.FromResult(request.Body.Length > 4_000_000 && (context.Response.StatusCode = 413) > 0);
+        Server.Intercept = (context, request) => Task.FromResult(request.Body.Length > 4_000_000 && Server.Refuse(context, 413));
         using Rig rig = NewRig($"batch-bytes = {batchBytes}");
         rig.Finish(512, "large", Annotate.Tag("body", new string('x', 20_000)));
         Assert.True(await rig.Tracer.FlushAsync());
@@ -174,7 +178,7 @@ public abstract class HttpDeliverySuite(string type) : IAsyncLifetime
     {
         Server.Reply = context =>
         {
-            context.Response.ContentLength = 100;
+            context.Response.ContentLength = isGrpc ? null : 100;
             return context.Response.WriteAsync("\u00ff{{ cut short");
         };
         using Rig rig = NewRig();
@@ -204,10 +208,45 @@ public abstract class HttpDeliverySuite(string type) : IAsyncLifetime
         Assert.DoesNotContain("CANARY", await rig.Log.LineWith("401"));
     }
 
+    [Fact]
+    public async Task Several_batches_fly_at_once_and_a_flush_waits_for_its_own_alone()
+    {
+        Dictionary<string, TaskCompletionSource<bool>> answers = "abcde".ToDictionary(name => $"{name}", _ => new TaskCompletionSource<bool>());
+        Server.Intercept = async (context, request) => await answers[NamesIn(request).Single()].Task && Server.Refuse(context, 400);
+        using Rig rig = NewRig("max-in-flight = 3, batch-size = 1");
+        rig.Finish(1, "a");
+        Task<bool> flush = rig.Tracer.FlushAsync();
+        await Wait.Until(() => Server.Requests.Count == 1);
+        foreach (string name in answers.Keys.Skip(1))
+            rig.Finish(1, name);
+        await Wait.Until(() => Server.Requests.Count == 3 && rig.Stats.Reporters[0].Queued == 5);
+        Assert.Equal(3, Server.Requests.Count);
+
+        foreach (string name in answers.Keys.Skip(1))
+            answers[name].SetResult(name == "c");
+        await Wait.Until(() => rig.Stats.Held == 1);
+        Assert.False(flush.IsCompleted);
+        answers["a"].SetResult(false);
+        Assert.Equal((true, false, (5, 4, 0, 1)), (await flush, await rig.Tracer.FlushAsync(), rig.Stats.Counts()));
+    }
+
+    [Fact]
+    public async Task With_several_in_flight_an_outage_is_tried_with_one_and_every_span_arrives_once()
+    {
+        Server.Fail(503);
+        using Rig rig = NewRig("max-in-flight = 8, batch-size = 5");
+        rig.Finish(100);
+        await AssertOutageThenRecovery(rig, () =>
+        {
+            Assert.InRange(Server.Requests.Count, 5, 19);
+            Server.Intercept = null;
+        });
+    }
+
     private protected abstract IEnumerable<string> NamesIn(Request request);
 
     private protected Rig NewRig(string settings = "", Action<HttpReporterOptions> configure = null) => new(
-        $"reporters.{type} {{ url = \"{Server.Url}\", timeout = 60s, max-backoff = 1s\n{settings} }}",
+        $"reporters.{type} {{ url = \"{Server.Url}\", timeout = 60s, max-backoff = 1s\n{(isGrpc ? "protocol = grpc" : "")}\n{settings} }}",
         options => configure?.Invoke((HttpReporterOptions)options.Reporters[0]));
 
     private async Task AssertOutageThenRecovery(Rig rig, Action recover)

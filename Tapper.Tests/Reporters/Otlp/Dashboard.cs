@@ -11,10 +11,10 @@ internal sealed class Dashboard : IDisposable
     public static readonly string Program = typeof(Dashboard).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().SingleOrDefault(data => data.Key == "Dashboard")?.Value;
 
     private readonly Scratch _home = new();
-    private readonly TaskCompletionSource<string> _api = new(), _otlp = new();
+    private readonly TaskCompletionSource<string> _api = new(), _otlp = new(), _grpc = new();
     private readonly Process _process;
 
-    public Dashboard()
+    public Dashboard(string apiKey = null)
     {
         if (!OperatingSystem.IsWindows())
             File.SetUnixFileMode(Program, File.GetUnixFileMode(Program) | UnixFileMode.UserExecute);
@@ -28,20 +28,25 @@ internal sealed class Dashboard : IDisposable
                 ["ASPNETCORE_URLS"] = "http://127.0.0.1:0",
                 ["ASPIRE_DASHBOARD_OTLP_ENDPOINT_URL"] = "http://127.0.0.1:0",
                 ["ASPIRE_DASHBOARD_OTLP_HTTP_ENDPOINT_URL"] = "http://127.0.0.1:0",
-                ["ASPIRE_DASHBOARD_UNSECURED_ALLOW_ANONYMOUS"] = "true",
+                ["Dashboard__Frontend__AuthMode"] = "Unsecured",
+                ["Dashboard__Api__AuthMode"] = "Unsecured",
+                ["Dashboard__Otlp__AuthMode"] = apiKey is null ? "Unsecured" : "ApiKey",
+                ["Dashboard__Otlp__PrimaryApiKey"] = apiKey,
                 ["ASPIRE_DASHBOARD_TELEMETRY_OPTOUT"] = "true",
                 ["Dashboard__Api__Enabled"] = "true",
             },
         });
         _process.OutputDataReceived += (_, line) =>
         {
-            if (Regex.Match(line.Data ?? "", @"(Now|OTLP/HTTP) listening on: (http://\S+)") is { Success: true } found)
-                (found.Groups[1].Value == "Now" ? _api : _otlp).TrySetResult(found.Groups[2].Value);
+            if (Regex.Match(line.Data ?? "", @"(Now|OTLP/HTTP|OTLP/gRPC) listening on: (http://\S+)") is { Success: true } found)
+                (found.Groups[1].Value switch { "Now" => _api, "OTLP/HTTP" => _otlp, _ => _grpc }).TrySetResult(found.Groups[2].Value);
         };
         _process.BeginOutputReadLine();
     }
 
     public Task<string> OtlpUrlAsync() => _otlp.Task.WaitAsync(Wait.Patience);
+
+    public Task<string> GrpcUrlAsync() => _grpc.Task.WaitAsync(Wait.Patience);
 
     public async Task<JsonNode> ReadAsync(string path)
     {

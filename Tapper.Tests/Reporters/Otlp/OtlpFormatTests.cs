@@ -30,7 +30,7 @@ public sealed class OtlpFormatTests : IDisposable
         Assert.Equal(("orders-db", root.SpanId.ToString(), 3, 0x103u, 2, "late"), (client.Resource["service.name"], client.Fields.Hex(4), client.Fields.Get<long>(6), client.Fields.Get<uint>(16), client.Fields.One(15).Get<long>(3), client.Fields.One(15).Text(2)));
         Assert.Equal((1767225600_000_000_000UL, 1767225600_002_000_000UL), (client.Fields.Get<ulong>(7), client.Fields.Get<ulong>(8)));
         Assert.Equal(
-            new Dictionary<string, object> { ["text"] = "x", ["flag"] = false, ["whole"] = -5L, ["real"] = 1.5, ["bytes"] = "ab"u8.ToArray(), ["peer.service"] = "db", ["server.address"] = "127.0.0.1", ["server.port"] = 5432L },
+            new Dictionary<string, object> { ["text"] = "x", ["flag"] = false, ["whole"] = -5L, ["real"] = 1.5, ["bytes"] = "ab"u8.ToArray(), ["peer.service"] = "db", ["server.address"] = "127.0.0.1", ["server.port"] = 5432L, ["error.type"] = "System.TimeoutException" },
             client.Attributes);
         Dictionary<string, Dictionary<string, object>> events = client.Fields.All(11).ToDictionary(e => e.Text(2), e => e.Attributes(3));
         Assert.Equal((2L, "System.TimeoutException"), (events["retry"]["attempt"], events["exception"]["exception.type"]));
@@ -59,40 +59,40 @@ public sealed class OtlpFormatTests : IDisposable
     }
 
     [Theory]
-    [InlineData("OTEL_EXPORTER_OTLP_ENDPOINT", "base/", "/base/v1/traces")]
-    [InlineData("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", "", "/")]
-    public async Task The_variables_fill_what_the_settings_leave_open(string endpoint, string path, string expected)
+    [InlineData("both", "http.method http.path http.request.method sql.query db.query.text db.system.name url.path")]
+    [InlineData("opentelemetry", "http.request.method db.query.text db.system.name url.path")]
+    [InlineData("zipkin", "http.method http.path sql.query")]
+    public async Task The_setting_chooses_the_names(string names, string expected)
     {
-        using var rig = new Rig("reporters.otlp {}", options => options.ReadVariable = new Dictionary<string, string>
-        {
-            [endpoint] = _server.Url + path,
-            ["OTEL_EXPORTER_OTLP_HEADERS"] = "key=general",
-            ["OTEL_EXPORTER_OTLP_TRACES_HEADERS"] = "key=a%20b",
-            ["OTEL_EXPORTER_OTLP_COMPRESSION"] = "gzip",
-            ["OTEL_SERVICE_NAME"] = "named",
-            ["OTEL_RESOURCE_ATTRIBUTES"] = "service.name=outranked,team=a%2Cb",
-        }.GetValueOrDefault);
-        rig.Finish(1);
+        using Rig rig = NewRig($"reporters.otlp.names = {names}");
+        rig.Finish(1, "work", Annotate.HttpMethod("GET"), Annotate.HttpPath("/a"), Annotate.SqlQuery("SELECT 1"));
         await rig.Tracer.FlushAsync();
-        Request request = _server.Requests.Single();
-        Assert.Equal((expected, "a b", "gzip"), (request.Path, request.Headers["key"], request.Headers["Content-Encoding"]));
-        Assert.Equal(("named", "a,b"), (_server.Items.Single().Resource["service.name"], _server.Items.Single().Resource["team"]));
+        Assert.Equal(expected.Split(' ').Order(), _server.Items.Single().Attributes.Keys.Order());
     }
 
     [Fact]
-    public void The_timeout_variable_is_in_milliseconds() => Assert.Equal(
-        TimeSpan.FromSeconds(2.5), new OtlpOptions().Delivery(new Variables(name => name == "OTEL_EXPORTER_OTLP_TIMEOUT" ? "2500" : null, null)).Timeout);
+    public async Task A_spans_own_tag_outranks_a_derived_one_and_a_rule_may_name_either_key()
+    {
+        using Rig rig = NewRig("reporters.otlp.names = opentelemetry, redaction.redact = [db.query.text, http.path]");
+        rig.Finish(1, "work", Annotate.HttpMethod("BREW"), Annotate.HttpUrl("https://tea.example/pot"), Annotate.HttpPath("/CANARY"), Annotate.SqlQuery("CANARY"), Annotate.Tag("db.system.name", "own"));
+        await rig.Tracer.FlushAsync();
+        Assert.Equal(
+            "db.query.text=REDACTED db.system.name=own http.request.method=_OTHER http.request.method_original=BREW server.address=tea.example server.port=443 url.full=https://tea.example/pot url.path=REDACTED",
+            string.Join(' ', _server.Items.Single().Attributes.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => $"{pair.Key}={pair.Value}")));
+    }
 
-    [Theory]
-    [InlineData("PROTOCOL", "grpc")]
-    [InlineData("ENDPOINT", "localhost:4318")]
-    [InlineData("HEADERS", "no-equals")]
-    [InlineData("TIMEOUT", "10s")]
-    [InlineData("COMPRESSION", "zstd")]
-    [InlineData("CERTIFICATE", "missing.pem")]
-    public void A_bad_variable_is_named(string setting, string value) => Assert.StartsWith(
-        $"the variable OTEL_EXPORTER_OTLP_{setting}: ",
-        Assert.Throws<TapperConfigurationException>(() => new Rig("reporters.otlp {}", options => options.ReadVariable = name => name == $"OTEL_EXPORTER_OTLP_{setting}" ? value : null)).Problems.Single());
+    [Fact]
+    public async Task An_actors_span_is_a_messages_and_the_resource_names_the_process()
+    {
+        using Rig rig = NewRig();
+        Tapper.Finish(rig.Tracer.Start("Cashier Pay", kind: SpanKind.Consumer, annotations: [Annotate.Tag("actor.path", "/user/cashier")]));
+        await rig.Tracer.FlushAsync();
+        (Dictionary<string, object> resource, _, _, Dictionary<string, object> span) = _server.Items.Single();
+        Assert.Equal(("akka", "process", "/user/cashier"), (span["messaging.system"], span["messaging.operation.type"], span["messaging.destination.name"]));
+        Assert.Equal(
+            (Environment.MachineName, (long)Environment.ProcessId, $"{Environment.Version}", "tapper"),
+            (resource["host.name"], resource["process.pid"], resource["process.runtime.version"], resource["telemetry.sdk.name"]));
+    }
 
     private Rig NewRig(string settings = "") => new($"reporters.otlp.url = \"{_server.Url}\"\n{settings}");
 }

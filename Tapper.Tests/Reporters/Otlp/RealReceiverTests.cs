@@ -1,4 +1,7 @@
 using System.Text.Json.Nodes;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 
 namespace Tapping;
 
@@ -24,6 +27,42 @@ public class RealReceiverTests
         Assert.Equal(("9.5", "é\n\"", "1767225600005000000"), (Attribute(order, "total"), Attribute(order, "note"), (string)order["endTimeUnixNano"]));
         Assert.Equal(($"{root.SpanId}", 3, 2, "declined"), ((string)pay["parentSpanId"], (int)pay["kind"], (int)pay["status"]["code"], (string)pay["status"]["message"]));
         Assert.Equal(("retry", "2", $"{root.SpanId}"), ((string)pay["events"][0]["name"], Attribute(pay["events"][0], "attempt"), (string)pay["links"][0]["spanId"]));
+    }
+
+    [DashboardFact]
+    public async Task Under_Aspires_variables_a_service_reports_traces_and_logs_over_gRPC_with_its_key()
+    {
+        using var dashboard = new Dashboard(apiKey: "right");
+        Dictionary<string, string> variables = new()
+        {
+            ["OTEL_EXPORTER_OTLP_ENDPOINT"] = await dashboard.GrpcUrlAsync(),
+            ["OTEL_EXPORTER_OTLP_PROTOCOL"] = "grpc",
+            ["OTEL_EXPORTER_OTLP_HEADERS"] = "x-otlp-api-key=right",
+            ["OTEL_EXPORTER_OTLP_TRACES_COMPRESSION"] = "gzip",
+            ["OTEL_EXPORTER_OTLP_TIMEOUT"] = "60000",
+            ["OTEL_SERVICE_NAME"] = "catalog",
+            ["OTEL_TRACES_SAMPLER"] = "always_on",
+        };
+        await using var web = new WebRig(app => app.MapGet("/items/{id}", () => app.Logger.LogWarning("looked up")), "logging { http.format = otlp, console.min-level = none }", hasTapper: false, build: builder =>
+        {
+            builder.AddTapper(options => options.ReadVariable = variables.GetValueOrDefault);
+            builder.Logging.SetMinimumLevel(LogLevel.Warning).AddTapper();
+        });
+        await web.SendAsync("/items/7");
+        await Wait.Until(() => web.Tracer.Stats.Delivered == 1);
+        Assert.True(await web.App.Services.GetRequiredService<TapperLoggerProvider>().FlushAsync());
+
+        JsonNode stored = (await dashboard.ReadAsync("traces"))["resourceSpans"][0];
+        JsonNode span = stored["scopeSpans"][0]["spans"][0];
+        JsonNode line = (await dashboard.ReadAsync($"logs?traceId={span["traceId"]}"))["resourceLogs"][0]["scopeLogs"][0]["logRecords"][0];
+        Assert.Equal(
+            ("catalog", "GET /items/{id}", "GET", "looked up"),
+            (Attribute(stored["resource"], "service.name"), (string)span["name"], Attribute(span, "http.request.method"), (string)line["body"]["stringValue"]));
+
+        variables["OTEL_EXPORTER_OTLP_HEADERS"] = "x-otlp-api-key=wrong";
+        using var refused = new Rig("reporters.otlp {}", options => options.ReadVariable = variables.GetValueOrDefault);
+        refused.Finish(1);
+        Assert.Equal((false, DropReason.Rejected), (await refused.Tracer.FlushAsync(), refused.Stats.DroppedByReason.Keys.Single()));
     }
 
     internal static string Attribute(JsonNode owner, string key) => owner["attributes"].AsArray().Single(pair => (string)pair["key"] == key)["value"].AsObject().Single().Value.ToString();

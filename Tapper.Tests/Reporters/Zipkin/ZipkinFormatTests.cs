@@ -47,7 +47,6 @@ public sealed class ZipkinFormatTests : IAsyncLifetime, IDisposable
     [InlineData("client call to an IPv6 remote")]
     [InlineData("server that owns its span")]
     [InlineData("both sides of a call in one span")]
-    [InlineData("tag recorded for another endpoint")]
     public async Task Spans_arrive_as_the_reference_cases_show(string name)
     {
         ZipkinSpan[] expected = s_cases[name].GetProperty("v2").Deserialize<ZipkinSpan[]>(StrictZipkin.Json);
@@ -112,6 +111,46 @@ public sealed class ZipkinFormatTests : IAsyncLifetime, IDisposable
         List<ZipkinSpan> own = [.. (await ArrivedAsync()).Where(span => span.LocalEndpoint.ServiceName == "shop")];
         Assert.Equal(written.Count, own.Count);
         Assert.All(own, span => Assert.Equal(written[span.TraceId], span.Tags["t" + written[span.TraceId]]));
+    }
+
+    [Fact]
+    public async Task A_call_stays_whole_when_a_tag_or_an_event_names_another_service()
+    {
+        _rig.Finish(1, "call", Annotate.ServerAddress(s_stock), Annotate.ErrorMessage("no"), Annotate.Tag("k", "v", s_stock), Annotate.Event("sr", s_stock));
+        ZipkinSpan span = Assert.Single(await ArrivedAsync());
+        Assert.Equal(("CLIENT", "stock", "no", "v", "stock: sr"), (span.Kind, span.RemoteEndpoint.ServiceName, span.Tags["error"], span.Tags["stock.k"], span.Annotations.Single().Value));
+    }
+
+    [Theory]
+    [InlineData("fe80::5efe:a01:203")]
+    [InlineData("::102:304")]
+    public async Task An_IPv6_address_is_pure_hex(string address)
+    {
+        _rig.Finish(1, "call", Annotate.ServerAddress(new ServiceEndpoint("far", IPAddress.Parse(address))));
+        Assert.Equal(address, Assert.Single(await ArrivedAsync()).RemoteEndpoint.Ipv6);
+    }
+
+    [Fact]
+    public async Task A_trace_id_whose_lower_half_is_zero_sinks_no_batch()
+    {
+        _rig.Finish(20);
+        Tapper.Finish(_rig.Tracer.Join(TraceId.Parse("463ac35c9f6413ad0000000000000000"), new SpanId(2), name: "odd"));
+        Assert.True(await _rig.Tracer.FlushAsync());
+        Assert.Equal((21, 1, "463ac35c9f6413ad"), (_v1.Items.Count, _v1.Requests.Count, _v1.Items.Single(span => span.Name == "odd").TraceId));
+    }
+
+    [Theory]
+    [InlineData("bad", 200, 3, 60)]
+    [InlineData("", 0, 203, 65)]
+    public async Task A_span_that_the_collector_refuses_is_found_and_costs_no_other(string refused, int arrived, int dropped, int mostRequests)
+    {
+        _v2.Intercept = (context, request) => Task.FromResult(StrictZipkin.Decode(request).Any(span => span.Name.Contains(refused)) && _v2.Refuse(context, 400));
+        _rig.Finish(77);
+        _rig.Finish(3, "bad");
+        _rig.Finish(123);
+        Assert.False(await _rig.Tracer.FlushAsync());
+        Assert.Equal(((203, arrived, 0, dropped), arrived), (_rig.Stats.Reporters[0].Counts(), _v2.Items.Count));
+        Assert.InRange(_v2.Requests.Count, 2, mostRequests);
     }
 
     private async Task<List<ZipkinSpan>> ArrivedAsync()

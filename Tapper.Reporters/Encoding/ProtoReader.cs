@@ -5,15 +5,19 @@ internal static class ProtoReader
 {
     public static ReadOnlySpan<byte> Bytes(ReadOnlySpan<byte> message, int field) => Find(message, field, WireType.Delimited, out _);
 
+    /// <summary>One of a repeated field's values, counted from 0.</summary>
+    public static ReadOnlySpan<byte> Item(ReadOnlySpan<byte> message, int field, int index) => Find(message, field, WireType.Delimited, out _, index);
+
     public static long Number(ReadOnlySpan<byte> message, int field)
     {
         Find(message, field, WireType.Varint, out ulong number);
         return (long)number;
     }
 
-    private static ReadOnlySpan<byte> Find(ReadOnlySpan<byte> message, int field, WireType wanted, out ulong number)
+    private static ReadOnlySpan<byte> Find(ReadOnlySpan<byte> message, int field, WireType wanted, out ulong number, int? index = null)
     {
         ReadOnlySpan<byte> found = [];
+        int seen = 0;
         number = 0;
         while (!message.IsEmpty)
         {
@@ -26,7 +30,7 @@ internal static class ProtoReader
                 number = 0;
                 return [];
             }
-            if (key >> 3 == (ulong)field && type == wanted)
+            if (key >> 3 == (ulong)field && type == wanted && (index is null || index == seen++))
             {
                 number = value.Value;
                 found = message[..(int)length];
