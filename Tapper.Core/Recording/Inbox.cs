@@ -11,6 +11,10 @@ internal sealed class Inbox
     private Delta[] _deltas = new Delta[14];
     private int _callCount;
     private int _deltaCount;
+    private OpenSpans _openChildren;
+
+    /// <summary>The trace's own state, which goes from each of its inboxes to the next. Here it is pooled, and costs a trace no memory.</summary>
+    public ref OpenSpans OpenChildren => ref _openChildren;
 
     public ReadOnlySpan<Call> Calls => _calls.AsSpan(0, _callCount);
 
@@ -90,5 +94,6 @@ internal sealed class Inbox
         _calls.AsSpan(0, _callCount).Clear();
         _deltas.AsSpan(0, _deltaCount).Clear();
         _callCount = _deltaCount = 0;
+        _openChildren = default;
     }
 }

@@ -15,7 +15,6 @@ internal sealed class RecordedTrace : LocalTrace
     private long _endOfLife = long.MaxValue;
     private long _lateUntil = long.MaxValue;
     private int _heldSpans = 1;
-    private OpenSpans _openChildren;
     private int _openIndependents;
     private bool _isReleased;
     private bool _isHeld;
@@ -101,10 +100,10 @@ internal sealed class RecordedTrace : LocalTrace
             if (isOpen && (fits = _heldSpans < Recorder.Limits.SpansPerTrace))
             {
                 _heldSpans++;
-                _openChildren.Add(spanId);
+                _inbox!.OpenChildren.Add(spanId);
                 _openIndependents += subject is SpanOpening { IsIndependent: true } ? 1 : 0;
                 Ledger.CountStarted(LaneIndex);
-                ref Call call = ref _inbox!.Add(CallType.Start, spanId, now, timestamp);
+                ref Call call = ref _inbox.Add(CallType.Start, spanId, now, timestamp);
                 call.Subject = subject;
                 call.ParentId = parent.SpanId.Value;
                 call.Kind = kind;
@@ -141,7 +140,7 @@ internal sealed class RecordedTrace : LocalTrace
             if (Touch(now) && _inbox!.Size < Recorder.InboxLimit * (type == CallType.Finish ? 2 : 1))
             {
                 Attach(ref _inbox.Add(type, spanId, now, timestamp), deltas);
-                bool wasLastChild = type == CallType.Finish && _openChildren.Remove(spanId) && _openChildren.IsEmpty;
+                bool wasLastChild = type == CallType.Finish && _inbox.OpenChildren.Remove(spanId) && _inbox.OpenChildren.IsEmpty;
                 bool wasLastIndependent = isIndependent && --_openIndependents == 0;
                 if ((wasLastChild && _endsWithLastChild && !_async) || (wasLastIndependent && _isReleased))
                     Close(CallType.Close, now, null);
@@ -175,7 +174,7 @@ internal sealed class RecordedTrace : LocalTrace
             Attach(ref call, deltas);
             if (mode == FinishMode.Async && !_async)
                 _async = _inbox.Attach(ref call, [Annotate.Async()]);
-            _endsWithLastChild |= mode == FinishMode.AfterChildren && !_openChildren.IsEmpty;
+            _endsWithLastChild |= mode == FinishMode.AfterChildren && !_inbox.OpenChildren.IsEmpty;
             if (_isHeld)
                 (_isHeld, _endOfLife) = (false, long.MaxValue);
             if (_async || _endsWithLastChild)
@@ -205,6 +204,7 @@ internal sealed class RecordedTrace : LocalTrace
                 Close(CallType.Close, now, null);
             Inbox? calls = _inbox;
             _inbox = _closed ? null : pool.Rent();
+            _inbox?.OpenChildren = calls!.OpenChildren;
             _queued = _closed;
             expiresAt = _expiresAt;
             return calls;
@@ -288,7 +288,7 @@ internal sealed class RecordedTrace : LocalTrace
         _inbox!.Add(cause, RootSpanId, now, timestamp);
         _closed = true;
         // A queue may hold the trace for long, and these hold activities.
-        (_pending, _openChildren) = (null, default);
+        _pending = null;
         _lateUntil = Math.Min(_lateUntil, now + Ttl);
     }
 

@@ -22,6 +22,7 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
     private string? _method;
     private string? _query;
     private string? _resource;
+    private string? _component;
 
     public IReadOnlyDictionary<string, string> CommonTags => commonTags;
 
@@ -39,6 +40,7 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
     public void Load(FinishedSpan span, FinishedTrace trace, bool isTopLevel)
     {
         (_plain, _method, _query, _resource, Type, TakesCommonTags) = (null, null, null, null, null, true);
+        _component = null;
         if (!isTopLevel && span != trace.SpanArray[0] && IsPlain(span))
         {
             (_plain, Name, Resource) = (span, span.Name, span.Name);
@@ -125,6 +127,9 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
             case TagKeys.HttpMethod:
                 _method = tag.Value.ToString();
                 break;
+            case TagKeys.LocalComponent:
+                _component = tag.Value.Text;
+                break;
             case TagKeys.SqlQuery:
                 _query = tag.Value.ToString();
                 break;
@@ -169,13 +174,15 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
 
     private void AddSource(FinishedSpan span)
     {
+        if (span is { Conventions: null, Kind: SpanKind.Server or SpanKind.Local } && _component is null)
+            return;
         string? byKind = span.Kind switch
         {
             SpanKind.Consumer when span.Tag(TagKeys.ActorPath) is not null => "akka",
             SpanKind.Client => span.Tag(OpenTelemetryKeys.DatabaseSystem)?.Text,
             _ => null,
         };
-        Offer("component", span.Conventions?.Component ?? span.Tag(TagKeys.LocalComponent)?.Text ?? byKind);
+        Offer("component", span.Conventions?.Component ?? _component ?? byKind);
         Offer("http.useragent", span.Conventions?.Find(OpenTelemetryKeys.UserAgent)?.Text);
     }
 
