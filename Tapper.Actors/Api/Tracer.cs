@@ -22,7 +22,7 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         var variables = new Variables(options.ReadVariable, warnings);
         VariableDefaults.Apply(options, variables);
         _shutdownTimeout = options.ShutdownTimeout;
-        Formats = new ConfiguredFormats(Options.Propagation, Options.Accept, Options.Trust);
+        Formats = new ConfiguredFormats(Options.Propagation, Options.Accept, Options.Trust, Options.ReadsOnlyAccepted);
         var endpoint = new ServiceEndpoint(options.ServiceOrDefault, options.Ip, options.Port);
         ReporterList list = options.Reporters.Count > 0 ? options.Reporters : [new CustomReporterOptions(new ConsoleReporter())];
         var context = new DestinationContext(endpoint, options.Env, options.Version, options.TimeProvider, variables);

@@ -116,6 +116,9 @@ public sealed class TracerOptions
     /// <inheritdoc cref="IsPropagationGiven"/>
     internal bool IsAcceptGiven { get => field || !Accept.SequenceEqual(s_usualAccept); set; }
 
+    /// <summary>Datadog's variable lists all that is read, where <see cref="Accept"/> adds to what is written.</summary>
+    internal bool ReadsOnlyAccepted { get; set; }
+
     /// <summary>The section that Tapper.Logging reads and checks.</summary>
     internal ConfigNode? LoggingSection { get; set; }
 

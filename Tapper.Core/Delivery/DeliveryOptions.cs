@@ -18,7 +18,7 @@ public class DeliveryOptions
     }
 
     /// <summary>Spans that make a batch full. Default 4,096.</summary>
-    public int BatchSize { get; set; } = 4_096;
+    public int BatchSize { get; set => (field, IsBatchSizeGiven) = (value, true); } = 4_096;
 
     /// <summary>Encoded bytes that make a batch full. Default 1,000,000.</summary>
     [ByteSize, Within(1, 256 << 20)]
@@ -39,7 +39,7 @@ public class DeliveryOptions
     public TimeSpan MaxWait { get; set; } = TimeSpan.FromSeconds(1);
 
     /// <summary>The longest that one attempt to send may take. Default 10 seconds.</summary>
-    public TimeSpan Timeout { get; set; } = TimeSpan.FromSeconds(10);
+    public TimeSpan Timeout { get; set => (field, IsTimeoutGiven) = (value, true); } = TimeSpan.FromSeconds(10);
 
     /// <summary>The wait before the first retry, which then doubles. Default 100 ms.</summary>
     public TimeSpan MinBackoff { get; set; } = TimeSpan.FromMilliseconds(100);
@@ -53,6 +53,12 @@ public class DeliveryOptions
     /// <summary>Batches that may be under way at once. With more than one, they can arrive in any order. Default 1.</summary>
     [Within(1, 64)]
     public int MaxInFlight { get; set; } = 1;
+
+    /// <summary>Whether the user chose the value, even if it is the default, so that no variable may.</summary>
+    internal bool IsBatchSizeGiven { get; private protected set; }
+
+    /// <inheritdoc cref="IsBatchSizeGiven"/>
+    internal bool IsTimeoutGiven { get; private set; }
 
     internal DeliveryOptions Copy() => (DeliveryOptions)MemberwiseClone();
 }

@@ -7,11 +7,9 @@ namespace Tapping;
 internal sealed class DeliveryQueue<TItem>(
     IDestination<TItem> destination, DeliveryOptions options, QueueLedger ledger, Warnings warnings, TimeProvider time, Random random)
 {
-    // Enough to find a few bad entries in a full batch, and all that a receiver which refuses everything costs.
-    private const int MostSplitsInARow = 32;
-
     private readonly LinkedList<Batch<TItem>> _sealed = [];
     private readonly Backoff _backoff = new(options, time, random);
+    private readonly SplitBudget _splits = new(time);
     private readonly FlushWaiters _flushes = new(ledger, options.MaxAttempts);
     private readonly long _interval = time.ToTimestampUnits(options.FlushInterval ?? destination.DefaultFlushInterval);
     private readonly string _name = $"The reporter '{ledger.Name}'";
@@ -21,7 +19,6 @@ internal sealed class DeliveryQueue<TItem>(
     private long _taken;
     private long _accepted;
     private int _inFlight;
-    private int _splitsLeft = MostSplitsInARow;
     private bool _isStopped;
 
     /// <summary>Without one, a full queue refuses whole items.</summary>
@@ -85,14 +82,16 @@ internal sealed class DeliveryQueue<TItem>(
                 break;
             case SendOutcome.TooLarge when TrySplit(batch):
                 break;
-            case SendOutcome.Unreadable when _splitsLeft > 0 && TrySplit(batch):
-                _splitsLeft--;
+            case SendOutcome.Unreadable when batch.Count > 1 && _splits.TryTake() && TrySplit(batch):
                 break;
             case SendOutcome.TooLarge:
                 Drop(batch, DropReason.TooLarge, error, "Lower tapper.limits.value-length, or raise the receiver's limit.");
                 break;
+            case SendOutcome.Unreadable when batch.Count == 1:
+                Drop(batch, DropReason.Rejected, error, "If others arrive, the receiver cannot read this one. If none do, check its url and type.", topic: "unreadable");
+                break;
             case SendOutcome.Rejected or SendOutcome.Unreadable:
-                Drop(batch, DropReason.Rejected, error, "Check its url, type and headers.");
+                Drop(batch, DropReason.Rejected, error, result.Advice ?? "Check its url, type and headers.");
                 break;
             case SendOutcome.Crashed:
                 Drop(batch, DropReason.SendFailed, error, "Fix it, or throw RetryLaterException to keep a batch.");
@@ -195,12 +194,18 @@ internal sealed class DeliveryQueue<TItem>(
     private void Accept(Batch<TItem> batch, int rejected, string remark)
     {
         if (rejected > 0)
-            ledger.NoteFailure($"the receiver rejected {rejected} of {batch.Count}: {remark}");
-        if (rejected > 0 || remark.Length > 0)
-            Warn("partial", $"had {rejected} of a batch of {batch.Count} rejected, and the receiver says: {remark}. Check the receiver's limits.");
+        {
+            string reason = remark.Length > 0 ? remark : "no reason given";
+            ledger.NoteFailure($"the receiver rejected {rejected} of {batch.Count}: {reason}");
+            Warn("partial", $"had {rejected} of a batch of {batch.Count} rejected, and the receiver says: {reason}. Check the receiver's limits.");
+        }
+        else if (remark.Length > 0)
+        {
+            Warn("remark", $"delivered a whole batch, but the receiver warns: {remark}.");
+        }
         ledger.NoteSuccess();
         _accepted++;
-        _splitsLeft = MostSplitsInARow;
+        _splits.Renew();
         _backoff.Reset();
         Remove(batch, rejected, DropReason.Rejected);
     }
@@ -220,7 +225,7 @@ internal sealed class DeliveryQueue<TItem>(
             return;
         }
         ledger.NoteFailure(error);
-        Warn("retry", $"could not send and will retry: {error}. Check that its destination is up and its url is right.");
+        Warn("retry", $"could not send and will retry: {error}. {result.Advice ?? "Check that its destination is up and its url is right."}");
         if (isOldest)
             _flushes.NoteFailedAttempt();
     }
@@ -238,10 +243,10 @@ internal sealed class DeliveryQueue<TItem>(
         return true;
     }
 
-    private void Drop(Batch<TItem> batch, DropReason reason, string error, string advice)
+    private void Drop(Batch<TItem> batch, DropReason reason, string error, string advice, string topic = "drop")
     {
         ledger.NoteFailure(error);
-        Warn("drop", $"dropped a batch of {batch.Count}: {error}. {advice}");
+        Warn(topic, $"dropped a batch of {batch.Count}: {error}. {advice}");
         Remove(batch, batch.Count, reason);
     }
 

@@ -26,6 +26,9 @@ internal sealed record SendResult(SendOutcome Outcome, string? Error = null, Tim
 {
     public static readonly SendResult Accepted = new(SendOutcome.Accepted);
 
+    /// <summary>What the user should do, if the sender knows better than the outcome tells.</summary>
+    public string? Advice { get; init; }
+
     /// <summary>Entries of an accepted batch that the destination says it did not keep.</summary>
     public long Rejected { get; init; }
 }

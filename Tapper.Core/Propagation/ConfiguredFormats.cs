@@ -1,10 +1,11 @@
 namespace Tapping;
 
 /// <summary>The formats that one tracer reads and writes, and how far it trusts its callers.</summary>
-internal sealed class ConfiguredFormats(IEnumerable<HeaderFormat> written, IEnumerable<HeaderFormat> accepted, TrustOptions trust) : HeaderFormat("configured")
+internal sealed class ConfiguredFormats(IEnumerable<HeaderFormat> written, IEnumerable<HeaderFormat> accepted, TrustOptions trust, bool readsOnlyAccepted = false)
+    : HeaderFormat("configured")
 {
     private readonly HeaderFormat[] _written = [.. written.Distinct()];
-    private readonly HeaderFormat[] _read = [.. accepted.Concat(written).Select(format => format == B3SingleHeader ? B3 : format).Distinct()];
+    private readonly HeaderFormat[] _read = [.. accepted.Concat(readsOnlyAccepted ? [] : written).Select(format => format == B3SingleHeader ? B3 : format).Distinct()];
     private readonly bool _trustsIds = trust.Ids;
     private readonly bool _trustsSampling = trust.Sampling;
     private readonly bool _trustsDebug = trust.Debug;

@@ -18,10 +18,10 @@ public sealed class SamplingOptions
 {
     /// <summary>The share of traces to keep, from 0 to 1, decided by trace id. Default 1, which leaves it to the reporters.</summary>
     [Within(0, 1)]
-    public double Rate { get; set; } = 1;
+    public double Rate { get; set => (field, IsRateGiven) = (value, true); } = 1;
 
     /// <summary>Which tracers keep the same traces at one rate. Default <see cref="SamplingAgreement.Datadog"/>.</summary>
-    public SamplingAgreement AgreeWith { get; set; }
+    public SamplingAgreement AgreeWith { get; set => (field, IsAgreementGiven) = (value, true); }
 
     /// <summary>Rates for some traces. The first rule that matches counts, ahead of <see cref="Sampler"/> and <see cref="Rate"/>.</summary>
     public IList<SamplingRule> Rules { get; set; } = [];
@@ -35,6 +35,12 @@ public sealed class SamplingOptions
 
     /// <summary>Which traces are kept after all, once they have finished.</summary>
     public KeepOptions Keep { get; } = new();
+
+    /// <summary>Whether the user chose the value, even if it is the default, so that no variable may.</summary>
+    internal bool IsRateGiven { get; set; }
+
+    /// <inheritdoc cref="IsRateGiven"/>
+    internal bool IsAgreementGiven { get; set; }
 }
 
 /// <summary>A rate for the traces that match all that the rule names. Case does not matter, and <c>*</c> is any text.</summary>

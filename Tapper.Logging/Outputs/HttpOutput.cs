@@ -22,7 +22,7 @@ internal sealed class HttpOutput : IOutputLine
         var variables = new Variables(tracing.ReadVariable, tracer.Recorder.Warnings);
         var otlp = new OtlpVariables(variables, OtlpSignal.Logs);
         var context = new DestinationContext(new ServiceEndpoint(tracing.ServiceOrDefault), tracing.Env, tracing.Version, tracing.TimeProvider, variables);
-        _channel = tracer.OpenChannel("logs", OtlpDestination(options, otlp, context), otlp.Delivery(options, new HttpLogOptions()));
+        _channel = tracer.OpenChannel("logs", OtlpDestination(options, otlp, context), otlp.Delivery(options));
         _isTurnedOff = otlp.IsOff;
     }
 

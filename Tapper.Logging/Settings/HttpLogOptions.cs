@@ -18,7 +18,11 @@ public enum HttpLogFormat
 /// <summary>The output that posts batches, queued and retried as a reporter's are. A batch is full at 1,000 entries.</summary>
 public sealed class HttpLogOptions : DeliveryOptions, ISelfChecking
 {
-    internal HttpLogOptions() => BatchSize = 1_000;
+    internal HttpLogOptions()
+    {
+        BatchSize = 1_000;
+        IsBatchSizeGiven = false;
+    }
 
     /// <summary>Where to send. Without a path it gets Timber's or OTLP's usual one.</summary>
     public Uri? Url { get; set; }

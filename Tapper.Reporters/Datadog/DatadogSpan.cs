@@ -10,7 +10,7 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
     private readonly List<SpanTag> _fields = [];
     private readonly KeySet _interpreted = new(
     [
-        .. commonTags.Keys,
+        .. commonTags.Keys, "env", "version",
         TagKeys.Resource, TagKeys.SpanType, TagKeys.SqlQuery, TagKeys.HttpMethod, TagKeys.HttpPath, TagKeys.HttpStatusCode,
         TagKeys.Error, TagKeys.ExceptionType, TagKeys.ExceptionMessage, TagKeys.ExceptionStack, PriorityKey, DatadogTags.UpperTraceId,
         TagKeys.LocalComponent, OpenTelemetryKeys.Query, OpenTelemetryKeys.OldQuery,
@@ -110,6 +110,10 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
             case TagKeys.HttpStatusCode:
                 Offer(tag.Key, tag.Value.ToString());
                 return;
+            // As numbers they would become metrics, where Datadog does not look for them.
+            case "env" or "version" when tag.Value.Text is null:
+                Interpret(new SpanTag(tag.Key, new TagValue(tag.Value.ToString())), span);
+                return;
             case TagKeys.Error:
                 Offer("error.message", span.FailureMessage, span);
                 return;
@@ -142,7 +146,7 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
     {
         bool isHttp = _method is not null && span.Kind is SpanKind.Server or SpanKind.Client;
         // Datadog shows one operation for a service and lists its resources, so a route must not be the operation.
-        Name = !isHttp || !span.Name.StartsWith(_method!, StringComparison.Ordinal) ? span.Name : span.Kind == SpanKind.Server ? "http.server.request" : "http.client.request";
+        Name = !isHttp || !IsNamedByMethod(span.Name) ? span.Name : span.Kind == SpanKind.Server ? "http.server.request" : "http.client.request";
         Resource = _resource ?? _query ?? span.Name;
         Type ??= _hasNoTypes ? null : serviceTypes.GetValueOrDefault(span.Endpoint.Service);
         // The agent takes the values out of a query only under these two types.
@@ -152,11 +156,16 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
         {
             SpanKind.Server => "web",
             SpanKind.Client when isHttp => "http",
+            SpanKind.Client when span.Tag(OpenTelemetryKeys.DatabaseSystem) is { } system => system.Text is "redis" or "memcached" or "mongodb" ? system.Text : "db",
             SpanKind.Producer or SpanKind.Consumer => "queue",
             _ => null,
         };
         Offer("span.kind", span.Kind switch { SpanKind.Server => "server", SpanKind.Client => "client", SpanKind.Producer => "producer", SpanKind.Consumer => "consumer", _ => null });
     }
+
+    // A request with an unusual method has "HTTP" in its place.
+    private bool IsNamedByMethod(string name) =>
+        name.StartsWith(_method!, StringComparison.Ordinal) || name == "HTTP" || name.StartsWith("HTTP /", StringComparison.Ordinal);
 
     private void AddCommonTags(bool isOwnService)
     {

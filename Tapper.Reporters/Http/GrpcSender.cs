@@ -39,8 +39,15 @@ internal sealed partial class GrpcSender(HttpTarget target, TimeProvider time) :
             return format.ReadAcceptance(reply is [0, _, _, _, _, .. var message] ? message : []);
         string reason = Uri.UnescapeDataString(Read(response, "grpc-message") ?? "");
         TimeSpan? delay = RetryDelayIn(Read(response, "grpc-status-details-bin"));
-        return new SendResult(OutcomeOf(status, reason, delay), Answered(status.Name(), Encoding.UTF8.GetBytes(reason)), delay);
+        return new SendResult(OutcomeOf(status, reason, delay), Answered(status.Name(), Encoding.UTF8.GetBytes(reason)), delay) { Advice = AdviceFor(status) };
     }
+
+    private static string? AdviceFor(GrpcStatus status) => status switch
+    {
+        GrpcStatus.Unauthenticated or GrpcStatus.PermissionDenied => CredentialsAdvice,
+        GrpcStatus.ResourceExhausted => "Raise the receiver's limits, or send less.",
+        _ => null,
+    };
 
     private static SendOutcome OutcomeOf(GrpcStatus status, string reason, TimeSpan? delay) => status switch
     {
@@ -84,6 +91,6 @@ internal sealed partial class GrpcSender(HttpTarget target, TimeProvider time) :
     }
 
     private SendResult WithoutStatus(bool isWhole) => isWhole
-        ? new SendResult(SendOutcome.Rejected, $"{Place} answered without a gRPC status, so it may not speak that protocol")
+        ? new SendResult(SendOutcome.Rejected, $"{Place} answered without a gRPC status, so it may not speak that protocol") { Advice = ProtocolAdvice }
         : new SendResult(SendOutcome.Unavailable, $"{Place} broke off before its status");
 }

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Net;
 using System.Net.Http.Headers;
 using System.Text;
 
@@ -7,6 +8,9 @@ namespace Tapping;
 /// <summary>Posts bodies, and says what each reply means.</summary>
 internal class HttpSender : IDisposable
 {
+    protected const string CredentialsAdvice = "Check the key or password in its headers.";
+    protected const string ProtocolAdvice = "Check its url, protocol and headers.";
+
     private const int MostReplyBytes = 1 << 20;
     private const int MostQuotedBytes = 200;
 
@@ -48,7 +52,7 @@ internal class HttpSender : IDisposable
             }
             catch (Exception fault) when (fault is HttpRequestException or IOException or OperationCanceledException && !cancellationToken.IsCancellationRequested)
             {
-                return new SendResult(SendOutcome.Unavailable, $"{Place} failed with {SafeText.Describe(fault.GetBaseException())}");
+                return new SendResult(SendOutcome.Unavailable, $"{Place} failed with {SafeText.Describe(fault.GetBaseException())}") { Advice = _target.ConnectionAdvice };
             }
         }
     }
@@ -77,7 +81,12 @@ internal class HttpSender : IDisposable
         if (outcome == SendOutcome.Accepted)
             return format.ReadAcceptance(reply);
         RetryConditionHeaderValue? asked = response.Headers.RetryAfter;
-        return new SendResult(outcome, Answered($"{(int)response.StatusCode}", format.ReasonIn(reply)), asked?.Delta ?? asked?.Date - _time.GetUtcNow());
+        return new SendResult(outcome, Answered($"{(int)response.StatusCode}", format.ReasonIn(reply)), asked?.Delta ?? asked?.Date - _time.GetUtcNow())
+        {
+            Advice = response.StatusCode is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden ? CredentialsAdvice
+                : outcome == SendOutcome.Rejected && _target.HasProtocolChoice ? ProtocolAdvice
+                : null,
+        };
     }
 
     protected string Answered(string status, ReadOnlySpan<byte> reason) =>

@@ -14,6 +14,13 @@ internal sealed record HttpTarget(Uri Url, IReadOnlyList<KeyValuePair<string, st
     /// <summary>Whether the URL names a gRPC method.</summary>
     public bool IsGrpc { get; init; }
 
+    /// <summary>Whether the user chooses between HTTP and gRPC, and so may have chosen wrongly.</summary>
+    public bool HasProtocolChoice { get; init; }
+
+    /// <summary>What to look at when no proper answer comes.</summary>
+    public string ConnectionAdvice => $"Check that its destination is up, and check its url{(HasProtocolChoice ? " and protocol" : "")}."
+        + (Url.Scheme == Uri.UriSchemeHttps ? " Over TLS, either side may have refused the other's certificate." : "");
+
     /// <summary>The process's proxy, if Tapper's own handler goes through it. It never does to reach this machine.</summary>
     public Uri? Proxy
     {

@@ -52,5 +52,5 @@ public sealed class OtlpOptions : HttpReporterOptions
         new OtlpTraceFormat(OtlpResource.Of(context, Resource), Names),
         new OtlpVariables(context.Variables, OtlpSignal.Traces).Target(Url, Protocol, Headers, Gzip, Handler).NewSender(context.Time));
 
-    internal override DeliveryOptions Delivery(Variables variables) => new OtlpVariables(variables, OtlpSignal.Traces).Delivery(this, new DeliveryOptions());
+    internal override DeliveryOptions Delivery(Variables variables) => new OtlpVariables(variables, OtlpSignal.Traces).Delivery(this);
 }

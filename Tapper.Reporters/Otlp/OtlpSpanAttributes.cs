@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Globalization;
 
 namespace Tapping;
 
@@ -86,6 +87,9 @@ internal sealed class OtlpSpanAttributes(OtlpNames names)
                 return true;
             case TagKeys.HttpPath:
                 Derive(OpenTelemetryKeys.UrlPath, EscapePath(tag.Value.ToString()));
+                return true;
+            case TagKeys.HttpStatusCode when tag.Value.Type != TagType.Whole && int.TryParse(tag.Value.ToString(), CultureInfo.InvariantCulture, out int code):
+                Derive(OpenTelemetryKeys.For(tag.Key)!, new TagValue(code));
                 return true;
             case TagKeys.HttpHost:
                 return TryDeriveServer($"tcp://{tag.Value}");

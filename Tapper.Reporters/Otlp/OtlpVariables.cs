@@ -1,6 +1,3 @@
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
-
 namespace Tapping;
 
 /// <summary>What differs between OTLP's traces and logs.</summary>
@@ -24,15 +21,15 @@ internal sealed class OtlpVariables(Variables variables, OtlpSignal signal)
 
     public bool HasEndpoint => variables[Name("ENDPOINT")] is not null && GivenEndpoint(GivenProtocol() == OtlpProtocol.Grpc) is not null;
 
-    /// <summary>A copy of the options, with the variables' values where they have their defaults.</summary>
-    public DeliveryOptions Delivery(DeliveryOptions options, DeliveryOptions defaults)
+    /// <summary>A copy of the options, with the variables' values where the user chose none.</summary>
+    public DeliveryOptions Delivery(DeliveryOptions options)
     {
         DeliveryOptions delivery = options.Copy();
-        if (options.Timeout == defaults.Timeout && variables.Number(Name("TIMEOUT"), 0, int.MaxValue) is { } timeout)
+        if (!options.IsTimeoutGiven && variables.Number(Name("TIMEOUT"), 0, int.MaxValue) is { } timeout)
             delivery.Timeout = TimeSpan.FromMilliseconds(timeout < 1 ? int.MaxValue : timeout);
         if (options.FlushInterval is null && variables.Number($"OTEL_{signal.Batching}_SCHEDULE_DELAY", 0, int.MaxValue) is { } delay)
             delivery.FlushInterval = TimeSpan.FromMilliseconds(delay);
-        if (options.BatchSize == defaults.BatchSize && variables.Number($"OTEL_{signal.Batching}_MAX_EXPORT_BATCH_SIZE", 1, int.MaxValue) is { } size)
+        if (!options.IsBatchSizeGiven && variables.Number($"OTEL_{signal.Batching}_MAX_EXPORT_BATCH_SIZE", 1, int.MaxValue) is { } size)
             delivery.BatchSize = (int)size;
         return delivery;
     }
@@ -45,7 +42,8 @@ internal sealed class OtlpVariables(Variables variables, OtlpSignal signal)
         return new HttpTarget(isGrpc ? GrpcUrl(url) : HttpUrl(url), [.. GivenHeaders(), .. headers], compresses, handler)
         {
             IsGrpc = isGrpc,
-            Connect = Certificates(),
+            Connect = new CertificateVariables(variables, Name("CERTIFICATE"), Name("CLIENT_CERTIFICATE"), Name("CLIENT_KEY")).Load(),
+            HasProtocolChoice = true,
         };
     }
 
@@ -106,33 +104,5 @@ internal sealed class OtlpVariables(Variables variables, OtlpSignal signal)
             });
         }
         return headers;
-    }
-
-    private Action<SocketsHttpHandler> Certificates()
-    {
-        X509ChainPolicy? trust = Load("CERTIFICATE", path =>
-        {
-            var policy = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
-            policy.CustomTrustStore.ImportFromPemFile(path);
-            return policy.CustomTrustStore.Count > 0 ? policy : throw new CryptographicException("It holds no certificate.");
-        });
-        // Through PKCS#12, because Windows cannot use a key that is only in memory for TLS.
-        X509Certificate2? own = Load("CLIENT_CERTIFICATE", path =>
-            X509CertificateLoader.LoadPkcs12(X509Certificate2.CreateFromPemFile(path, variables[Name("CLIENT_KEY")]).Export(X509ContentType.Pkcs12), null));
-        return handler => (handler.SslOptions.CertificateChainPolicy, handler.SslOptions.ClientCertificates) = (trust, own is null ? null : [own]);
-    }
-
-    private T? Load<T>(string setting, Func<string, T> load)
-        where T : class
-    {
-        try
-        {
-            return variables[Name(setting)] is { } path ? load(path) : null;
-        }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
-        {
-            variables.Refuse(Name(setting), $"must name a PEM file: {fault.Message.TrimEnd('.')}");
-            return null;
-        }
     }
 }

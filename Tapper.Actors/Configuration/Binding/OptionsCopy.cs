@@ -12,6 +12,8 @@ internal static class OptionsCopy
         copy.IsForHost = options.IsForHost;
         copy.IsPropagationGiven = options.IsPropagationGiven;
         copy.IsAcceptGiven = options.IsAcceptGiven;
+        copy.Sampling.IsRateGiven = options.Sampling.IsRateGiven;
+        copy.Sampling.IsAgreementGiven = options.Sampling.IsAgreementGiven;
         return copy;
     }
 

@@ -16,10 +16,18 @@ internal static class DatadogDefaults
         options.Version ??= variables["DD_VERSION"] ?? tags.GetValueOrDefault("version");
         options.Enabled &= !IsOff(variables, "DD_TRACE_ENABLED") && !IsOff(variables, "DD_APM_TRACING_ENABLED");
         ChooseSampling(options, variables);
-        if (!options.IsPropagationGiven && variables.Formats(variables.FirstSet($"{Style}_INJECT", Style)) is { } written)
+        ChooseFormats(options, variables);
+    }
+
+    private static void ChooseFormats(TracerOptions options, Variables variables)
+    {
+        bool isPropagationGiven = options.IsPropagationGiven;
+        if (!isPropagationGiven && variables.Formats(variables.FirstSet($"{Style}_INJECT", Style)) is { } written)
             options.Propagation = written;
-        if (!options.IsAcceptGiven && variables.Formats(variables.FirstSet($"{Style}_EXTRACT", Style)) is { } read)
-            options.Accept = read;
+        if (options.IsAcceptGiven || variables.Formats(variables.FirstSet($"{Style}_EXTRACT", Style)) is not { } read)
+            return;
+        options.Accept = read;
+        options.ReadsOnlyAccepted = !isPropagationGiven;
     }
 
     private static bool IsOff(Variables variables, string name) => s_no.Contains(variables.Choice(name, [.. s_yes, .. s_no]));

@@ -23,7 +23,7 @@ internal static class OpenTelemetryDefaults
             RemoveReporters(options);
             return;
         }
-        if (options.Sampling.IsOpen())
+        if (options.Sampling.IsOpen() && !options.Sampling.IsRateGiven)
             ChooseSampler(options, variables);
         if (!options.IsPropagationGiven && variables.Formats("OTEL_PROPAGATORS") is { } formats)
         {
@@ -54,12 +54,15 @@ internal static class OpenTelemetryDefaults
     {
         if (variables.Choice("OTEL_TRACES_SAMPLER", [.. s_samplers, .. s_samplers.Select(name => ParentBased + name)]) is not { } sampler)
             return;
-        options.Trust.Sampling &= sampler.StartsWith(ParentBased, StringComparison.Ordinal);
+        bool obeysCaller = sampler.StartsWith(ParentBased, StringComparison.Ordinal);
+        options.Trust.Sampling &= obeysCaller;
+        options.Trust.Debug &= obeysCaller;
         if (sampler.EndsWith("always_off", StringComparison.Ordinal))
             options.Sampling.Rate = 0;
         if (!sampler.EndsWith("traceidratio", StringComparison.Ordinal))
             return;
         options.Sampling.Rate = variables.Number("OTEL_TRACES_SAMPLER_ARG", 0, 1) ?? 1;
-        options.Sampling.AgreeWith = SamplingAgreement.OpenTelemetry;
+        if (!options.Sampling.IsAgreementGiven)
+            options.Sampling.AgreeWith = SamplingAgreement.OpenTelemetry;
     }
 }

@@ -16,8 +16,10 @@ internal static class VariableDefaults
     /// <summary>The header formats that a variable lists; null if it names none that Tapper has.</summary>
     public static List<HeaderFormat>? Formats(this Variables variables, string name)
     {
-        // W3C's baggage goes with its trace context, so "baggage" adds nothing.
-        string[] listed = [.. variables.List(name)?.Except(["baggage"]) ?? []];
+        string[] all = variables.List(name) ?? [];
+        if (all.Contains("baggage") && !all.Contains("tracecontext"))
+            variables.Refuse(name, "names 'baggage' without 'tracecontext', and Tapper carries the one only with the other");
+        string[] listed = [.. all.Except(["baggage"])];
         string[] unknown = Array.FindAll(listed, entry => entry != "none" && FormatCalled(entry) is null);
         if (unknown.Length > 0)
             variables.Refuse(name, $"names '{unknown[0]}', which is not a header format that Tapper has");

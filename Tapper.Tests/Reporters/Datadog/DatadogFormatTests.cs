@@ -146,6 +146,28 @@ public sealed class DatadogFormatTests : IDisposable
         Assert.Equal(("PostgresException", "no table", "at Read"), (span.Meta["error.type"], span.Meta["error.message"], span.Meta["error.stack"]));
     }
 
+    [Theory]
+    [InlineData("HTTP /pot", SpanKind.Server, "http.method", "BREW", "http.server.request", "web")]
+    [InlineData("GET", SpanKind.Client, "db.system.name", "redis", "GET", "redis")]
+    [InlineData("read", SpanKind.Client, "db.system.name", "couchdb", "read", "db")]
+    public async Task A_span_is_classed_by_its_tags(string name, SpanKind kind, string key, string value, string operation, string type)
+    {
+        using Rig rig = NewRig("");
+        Tapper.Finish(rig.Tracer.Start(name, kind: kind, annotations: [Annotate.Tag(key, value), Annotate.Tag("version", 2)]));
+        await rig.Tracer.FlushAsync();
+        AgentSpan span = _agent.Items.Single();
+        Assert.Equal((operation, type, "2"), (span.Name, span.Fields["type"], span.Meta["version"]));
+    }
+
+    [Theory]
+    [InlineData("", false)]
+    [InlineData("propagation = [b3]", true)]
+    public void The_extract_variable_lists_all_that_is_read_unless_a_setting_adds_to_it(string settings, bool readsB3)
+    {
+        using Rig rig = NewRig(settings, "DD_TRACE_PROPAGATION_STYLE_EXTRACT: datadog");
+        Assert.Equal(readsB3, !rig.Tracer.Headers.Read("b3: 463ac35c9f6413ad-a2fb4a1d1a96d312-1").IsEmpty);
+    }
+
     [Fact]
     public void A_synthetic_test_without_a_span_is_joined()
     {

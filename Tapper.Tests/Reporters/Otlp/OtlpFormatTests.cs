@@ -82,6 +82,16 @@ public sealed class OtlpFormatTests : IDisposable
     }
 
     [Fact]
+    public async Task A_status_code_given_as_text_is_a_number_under_the_conventions_name()
+    {
+        using Rig rig = NewRig();
+        rig.Finish(1, "work", Annotate.Tag("http.status_code", "404"));
+        await rig.Tracer.FlushAsync();
+        Dictionary<string, object> span = _server.Items.Single().Attributes;
+        Assert.Equal(("404", 404L), (span["http.status_code"], span["http.response.status_code"]));
+    }
+
+    [Fact]
     public async Task An_actors_span_is_a_messages_and_the_resource_names_the_process()
     {
         using Rig rig = NewRig();

@@ -1,7 +1,3 @@
-using System.Net;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
-using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.Logging;
 
 namespace Tapping;
@@ -40,6 +36,25 @@ public sealed class OtlpVariableTests : IDisposable
         Assert.Equal((TimeSpan.FromSeconds(2.5), TimeSpan.FromSeconds(0.2), 7), (delivery.Timeout, delivery.FlushInterval, delivery.BatchSize));
     }
 
+    [Fact]
+    public void A_setting_outranks_a_variable_also_if_it_is_the_default()
+    {
+        using Rig rig = NewRig("OTEL_TRACES_SAMPLER: traceidratio", "sampling.agree-with = datadog");
+        Set($"{Prefix}TIMEOUT: 2500 | OTEL_BSP_MAX_EXPORT_BATCH_SIZE: 7");
+        var given = new OtlpOptions { Timeout = TimeSpan.FromSeconds(10), BatchSize = 4_096 };
+        DeliveryOptions delivery = given.Delivery(new Variables(_variables.GetValueOrDefault, null));
+        Assert.Equal((given.Timeout, given.BatchSize, SamplingAgreement.Datadog), (delivery.Timeout, delivery.BatchSize, rig.Tracer.Sampling.AgreeWith));
+    }
+
+    [Theory]
+    [InlineData("always_off", false)]
+    [InlineData("parentbased_always_off", true)]
+    public void Only_a_parent_based_sampler_obeys_a_callers_debug_flag(string sampler, bool isKept)
+    {
+        using Rig rig = NewRig($"OTEL_TRACES_SAMPLER: {sampler}");
+        Assert.Equal(isKept, rig.Tracer.Join(rig.Tracer.Headers.Read("b3: 463ac35c9f6413ad-a2fb4a1d1a96d312-d")).Sampled);
+    }
+
     [Theory]
     [InlineData(Prefix + "PROTOCOL: thrift")]
     [InlineData(Prefix + "HEADERS: CANARY,also-CANARY")]
@@ -53,6 +68,8 @@ public sealed class OtlpVariableTests : IDisposable
     [InlineData("OTEL_TRACES_SAMPLER: jaeger_remote")]
     [InlineData("OTEL_TRACES_SAMPLER_ARG: 2 | OTEL_TRACES_SAMPLER: traceidratio")]
     [InlineData("OTEL_PROPAGATORS: jaeger")]
+    [InlineData("OTEL_PROPAGATORS: baggage")]
+    [InlineData(Prefix + "CLIENT_KEY: own.key")]
     public async Task A_value_that_cannot_be_used_gives_one_warning_and_spans_still_arrive(string variables)
     {
         using Rig rig = NewRig(variables);
@@ -82,6 +99,7 @@ public sealed class OtlpVariableTests : IDisposable
     [InlineData("parentbased_always_off", "", false, true, false)]
     [InlineData("parentbased_traceidratio", "", false, true, false)]
     [InlineData("traceidratio", "", false, false, false)]
+    [InlineData("always_off", "sampling.rate = 1", true, true, false)]
     [InlineData("always_off", "sampling.rules = [{ rate = 1 }]", true, true, false)]
     public void The_sampler_variable_decides_unless_a_setting_does(string sampler, string settings, bool keepsNew, bool keepsSampled, bool keepsUnsampled)
     {
@@ -120,48 +138,11 @@ public sealed class OtlpVariableTests : IDisposable
         Assert.Equal(reporters.Split(' '), web.Tracer.Stats.Reporters.Select(reporter => reporter.Name));
     }
 
-    [Theory]
-    [InlineData("grpc", true, true)]
-    [InlineData("grpc", false, true)]
-    [InlineData("grpc", true, false)]
-    [InlineData("http/protobuf", true, true)]
-    [InlineData("http/protobuf", false, true)]
-    public async Task The_certificate_variables_serve_a_server_that_wants_mutual_TLS(string protocol, bool trustsServer, bool hasOwn)
-    {
-        using var files = new Scratch();
-        using X509Certificate2 servers = NewCertificate(), clients = NewCertificate();
-        await using var secure = new Receiver<OtlpSpan>(OtlpSpan.Decode, isGrpc: protocol == "grpc", tls: new HttpsConnectionAdapterOptions
-        {
-            ServerCertificate = servers,
-            ClientCertificateMode = ClientCertificateMode.RequireCertificate,
-            ClientCertificateValidation = (given, _, _) => given.Thumbprint == clients.Thumbprint,
-        });
-        _variables[Prefix + "ENDPOINT"] = protocol == "grpc" ? secure.Url.Authority : $"https://{secure.Url.Authority}";
-        _variables[Prefix + "CERTIFICATE"] = files.Write("trusted.pem", (trustsServer ? servers : clients).ExportCertificatePem());
-        _variables[Prefix + "CLIENT_CERTIFICATE"] = hasOwn ? files.Write("own.pem", clients.ExportCertificatePem()) : null;
-        _variables[Prefix + "CLIENT_KEY"] = files.Write("own.key", clients.GetECDsaPrivateKey().ExportPkcs8PrivateKeyPem());
-        using Rig rig = NewRig($"{Prefix}PROTOCOL: {protocol}", "reporters.otlp.max-attempts = 1");
-        rig.Finish(1);
-        bool isAllowed = trustsServer && hasOwn;
-        Assert.Equal((isAllowed, isAllowed ? 1 : 0), (await rig.FlushThroughRetriesAsync(), secure.Items.Count));
-    }
-
-    private static X509Certificate2 NewCertificate()
-    {
-        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest("CN=test", key, HashAlgorithmName.SHA256);
-        var names = new SubjectAlternativeNameBuilder();
-        names.AddIpAddress(IPAddress.Loopback);
-        request.CertificateExtensions.Add(names.Build());
-        using X509Certificate2 made = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
-        return X509CertificateLoader.LoadPkcs12(made.Export(X509ContentType.Pkcs12), null, X509KeyStorageFlags.Exportable);
-    }
-
     private void Set(string variables) => Headers.Parse(variables).ForEach(variable => _variables[variable.Key] = variable.Value);
 
     private Rig NewRig(string variables, string settings = "")
     {
         Set(variables);
-        return new Rig($"reporters.otlp.timeout = {(variables.Contains("TIMEOUT") ? 10 : 60)}s\n{settings}", options => options.ReadVariable = _variables.GetValueOrDefault);
+        return new Rig($"reporters.otlp.timeout = {(variables.Contains("TIMEOUT") ? "null" : "60s")}\n{settings}", options => options.ReadVariable = _variables.GetValueOrDefault);
     }
 }

@@ -153,6 +153,19 @@ public sealed class ZipkinFormatTests : IAsyncLifetime, IDisposable
         Assert.InRange(_v2.Requests.Count, 2, mostRequests);
     }
 
+    [Fact]
+    public async Task A_search_that_gave_up_is_tried_again_on_a_later_batch()
+    {
+        _v2.Intercept = (context, request) => Task.FromResult(StrictZipkin.Decode(request).Any(span => span.Name == "bad") && _v2.Refuse(context, 400));
+        _rig.Finish(100, "bad");
+        await _rig.Tracer.FlushAsync();
+        _rig.Pass(10_000);
+        _rig.Finish(16, "bad");
+        _rig.Finish(984);
+        await _rig.Tracer.FlushAsync();
+        Assert.Equal(984, _v2.Items.Count);
+    }
+
     private async Task<List<ZipkinSpan>> ArrivedAsync()
     {
         Assert.True(await _rig.Tracer.FlushAsync(), string.Join('\n', _v1.Refusals.Concat(_v2.Refusals)));
