@@ -5,12 +5,30 @@ namespace Tapping;
 
 internal static class Loopback
 {
+    // Systems give out ports from 32,768 up, so no other test's socket takes one of these while a server is still starting.
+    private const int FirstPort = 20_000;
+    private const int PortCount = 12_000;
+
+    // Test processes that run side by side begin far apart.
+    private static int s_lastOffset = Environment.ProcessId % 120 * 100;
+
     /// <summary>For servers that cannot choose a port themselves.</summary>
-    public static int FreePort()
+    public static int FreePort() => Enumerable.Range(0, PortCount).Select(_ => NextPort()).First(IsFree);
+
+    private static int NextPort() => FirstPort + (Interlocked.Increment(ref s_lastOffset) % PortCount);
+
+    private static bool IsFree(int port)
     {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
+        using var listener = new TcpListener(IPAddress.Loopback, port);
+        try
+        {
+            listener.Start();
+            return true;
+        }
+        catch (SocketException)
+        {
+            return false;
+        }
     }
 }
 

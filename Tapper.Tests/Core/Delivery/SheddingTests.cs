@@ -55,6 +55,8 @@ public sealed class SheddingTests
         });
         using var rig = new Rig(options => options.Reporters.Add(new CustomReporterOptions(reporter) { QueueBytes = 20_000 }));
         rig.Finish(1, "oldest");
+        // Traces from another core could overtake it and fill the queue first.
+        await rig.PassUntil(() => rig.Stats.Reporters[0].IsFailing);
         await rig.PassUntil(() =>
         {
             rig.Finish(50);

@@ -238,7 +238,9 @@ public abstract class HttpDeliverySuite(string type, bool isGrpc = false) : IAsy
         rig.Finish(100);
         await AssertOutageThenRecovery(rig, () =>
         {
-            Assert.InRange(Server.Requests.Count, 5, 19);
+            // The others go out at the start and again when the flush begins. Only the oldest batch is tried more often.
+            var attemptsByBatch = Server.Requests.CountBy(request => Convert.ToHexString(request.Body));
+            Assert.Single(attemptsByBatch, batch => batch.Value > 2);
             Server.Intercept = null;
         });
     }
