@@ -83,20 +83,32 @@ public sealed class NodeTests : ActorRig
         IActorRef leaving = await StartRegion(second);
         IActorRef proxy = await ClusterSharding.Get(Sys).StartProxyAsync("worker", null, extractor);
 
-        // Akka may lose a message that is on its way during a hand-over, so a round waits for only one reply.
+        // Otherwise the first region could get every shard.
+        using var patience = new CancellationTokenSource(Wait.Patience);
+        while (await CountRegionsAsync(proxy) < 2)
+            patience.Token.ThrowIfCancellationRequested();
+
+        // Akka may lose a message that is on its way during a hand-over, so a round waits for only one of its replies.
+        // A round that took any earlier reply would not wait at all, and would flood the nodes.
         async Task RoundAsync()
         {
+            HashSet<string> traceIds = [];
             for (int key = 0; key < 16; key++)
             {
                 TapperId id = key % 4 == 0 ? TapperId.Ignore : Rig.Tracer.Start("request", sample: false);
+                traceIds.Add($"{id.TraceId}");
                 using (Tapper.Ctx.Use(id))
                     proxy.Tell(new Job(id.IsIgnored ? "" : $"{id.TraceId}", $"{key}"), Replies);
             }
-            Seen seen = await NextAsync();
-            Assert.Equal(seen.Kind, seen.TraceId ?? "");
+            Seen seen;
+            do
+            {
+                seen = await NextAsync();
+                Assert.Equal(seen.Kind, seen.TraceId ?? "");
+            }
+            while (!traceIds.Contains(seen.TraceId));
         }
 
-        using var patience = new CancellationTokenSource(Wait.Patience);
         do
             await RoundAsync();
         while ((await leaving.Ask<CurrentShardRegionState>(GetShardRegionState.Instance, patience.Token)).Shards.Count == 0);
@@ -108,4 +120,7 @@ public sealed class NodeTests : ActorRig
         for (Seen seen = await NextAsync(); seen.Kind != "last"; seen = await NextAsync())
             Assert.Equal(seen.Kind, seen.TraceId ?? "");
     }
+
+    private static async Task<int> CountRegionsAsync(IActorRef proxy) =>
+        (await proxy.Ask<CurrentRegions>(GetCurrentRegions.Instance, Wait.Patience)).Regions.Count;
 }
