@@ -239,8 +239,10 @@ public abstract class HttpDeliverySuite(string type, bool isGrpc = false) : IAsy
         await AssertOutageThenRecovery(rig, () =>
         {
             // The others go out at the start and again when the flush begins. Only the oldest batch is tried more often.
-            var attemptsByBatch = Server.Requests.CountBy(request => Convert.ToHexString(request.Body));
-            Assert.Single(attemptsByBatch, batch => batch.Value > 2);
+            var attemptsByBatch = Server.Requests.CountBy(request => Convert.ToHexString(request.Body)).ToDictionary();
+            int attemptsOfOldest = Assert.Single(attemptsByBatch.Values, attempts => attempts > 2);
+            Assert.True(attemptsOfOldest >= 5, $"The oldest batch was tried only {attemptsOfOldest} times.");
+            Assert.InRange(attemptsByBatch.Count, 1, 8);
             Server.Intercept = null;
         });
     }
