@@ -39,7 +39,10 @@ internal sealed partial class UrlScrubber(IEnumerable<string> keptParameters)
         return new TagValue(scrubbed);
     }
 
-    public string ScrubWithin(string text) => text.Length > ShortestUrl && text.ContainsAny(s_afterScheme) ? AfterScheme().Replace(text, ScrubAsWritten) : text;
+    public string ScrubWithin(string text) => MayHoldUrl(text) ? AfterScheme().Replace(text, ScrubAsWritten) : text;
+
+    // Every name and tag comes here. The search for two characters turns most away before the slower one for whole strings.
+    private static bool MayHoldUrl(string text) => text.Length > ShortestUrl && text.ContainsAny(':', '%') && text.ContainsAny(s_afterScheme);
 
     // Also with the escapes of JSON or of a query. A full stop or a bracket at the end belongs to the sentence.
     [GeneratedRegex("""(?<=\w)(?::(?:\\?/){2}(?:[^\s"<>\\]|\\/)*[^\s"'<>\\.,;)\]}]|%3[Aa]%2[Ff]%2[Ff][^\s"<>\\&]*[^\s"'<>\\&.,;)\]}])""")]
