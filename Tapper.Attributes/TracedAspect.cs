@@ -29,8 +29,8 @@ public sealed class TracedAspect
         }
         catch (Exception fault)
         {
-            SpanCalls.RecordException(span, fault);
-            SpanEnd.Finish(span);
+            Tapper.Integration.RecordException(span, fault);
+            Tapper.Integration.FinishAfterChildren(span);
             throw;
         }
         finally

@@ -38,7 +38,7 @@ internal sealed class TracedMethod
         Tracer tracer = Named(running) ?? running ?? Tapper.Default;
         return tracer == running
             ? Tapper.StartSpan(current!.Value, _name, kind: _wanted.Kind, annotations: _facts)
-            : tracer.Recorder.Join(current?.Context ?? default, new StartOptions(_name, _wanted.Kind) { IsHeld = true }, _facts);
+            : Tapper.Integration.StartHeld(tracer, current?.Context ?? default, _name, _wanted.Kind, annotations: _facts);
     }
 
     private static TracedAttribute Merge(TracedAttribute? own, TracedAttribute? ofClass) => new()
@@ -58,7 +58,11 @@ internal sealed class TracedMethod
             return null;
         Tracer? named = running?.Options.Name == name ? running : RunningTracers.Named(name);
         if (named is null)
-            (running ?? Tapper.Default).Recorder.Warnings.Raise("traced", $"{_name} asks for the tracer '{name}', and none is running, so the usual one is used. Set tapper.name.");
+        {
+            string warning = $"{_name} asks for the tracer '{name}', and none is running, so the usual one is used. Set tapper.name.";
+            Tapper.Integration.Warn(running ?? Tapper.Default, "traced", warning);
+        }
+
         return named;
     }
 }

@@ -1,9 +1,11 @@
 using System.Diagnostics;
+using System.Globalization;
 using BenchmarkDotNet.Running;
 using Tapping;
 
 Dictionary<string, Action> figures = new()
 {
+    ["processes"] = ProcessSuite.Run,
     ["trace"] = TraceSuite.RunSampled,
     ["formats"] = TraceSuite.RunOtherFormats,
     ["transports"] = TransportSuite.Run,
@@ -11,7 +13,9 @@ Dictionary<string, Action> figures = new()
     ["rest"] = TraceSuite.RunAtRest,
     ["scale"] = ScaleSuite.Run,
     ["threads"] = ScaleSuite.RunThreads,
-    ["web"] = WebSuite.Run,
+    ["web"] = WebSuite.RunSampled,
+    ["unsampled-web"] = WebSuite.RunUnsampled,
+    ["web-with-calls"] = WebSuite.RunWithCalls,
     ["logs"] = LogSuite.Run,
     ["actors"] = ActorSuite.RunSampled,
     ["untraced-actors"] = ActorSuite.RunUntraced,
@@ -23,8 +27,10 @@ Dictionary<string, Action> suites = new(figures)
     ["profile"] = () => TraceSuite.RunForProfiler(args.ElementAtOrDefault(1)),
     ["soak"] = () => SoakRun.Run(args[1..]),
     ["soak-receiver"] = SoakReceiver.Run,
-    ["otlp-receiver"] = () => TransportSuite.RunReceiver(isGrpc: args[1] == "grpc", int.Parse(args[2], System.Globalization.CultureInfo.InvariantCulture)),
-    ["web-server"] = () => WebServer.Run(args[1]),
+    ["otlp-receiver"] = () => TransportSuite.RunReceiver(isGrpc: args[1] == "grpc", int.Parse(args[2], CultureInfo.InvariantCulture)),
+    ["receiver"] = CountingReceiver.Run,
+    ["web-server"] = () => WebServer.Run(args[1], double.Parse(args[2], CultureInfo.InvariantCulture), new Uri(args[3])),
+    ["one-process"] = ProcessSuite.RunOne,
 };
 
 if (args.Length == 0 || !suites.TryGetValue(args[0], out Action? suite))

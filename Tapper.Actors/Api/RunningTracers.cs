@@ -34,4 +34,11 @@ internal static class RunningTracers
 
     /// <summary>The latest with that name.</summary>
     public static Tracer? Named(string name) => s_named.GetValueOrDefault(name);
+
+    /// <summary>For a fault that is no one tracer's.</summary>
+    public static void WarnAll(string topic, string message)
+    {
+        foreach ((Tracer tracer, _) in s_running)
+            tracer.Recorder.Warnings.Raise(topic, message);
+    }
 }

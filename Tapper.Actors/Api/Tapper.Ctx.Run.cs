@@ -104,10 +104,16 @@ public static partial class Tapper
             if (!startsTrace || Ambient.Top is not null)
                 return Tapper.StartSpan(RequiredWithBaggage(nameof(Run)), name, local, kind, remote, annotations, timestamp);
             Delta component = string.IsNullOrEmpty(local) ? default : Annotate.Tag(TagKeys.LocalComponent, local);
-            return Default.Recorder.Join(default, new StartOptions(name, kind, remote, timestamp: timestamp) { IsHeld = true }, [component, .. annotations]);
+            return Integration.StartHeld(Default, default, name, kind, remote, [component, .. annotations], timestamp);
         }
 
-        private static async Task<T> RunInAsync<T>(TapperId span, Func<Task<T>> body)
+        private static Task<T> RunInAsync<T>(TapperId span, Func<Task<T>> body)
+        {
+            using FrameStore.SavedTop saved = FrameStore.Save();
+            return AwaitInAsync(span, body);
+        }
+
+        private static async Task<T> AwaitInAsync<T>(TapperId span, Func<Task<T>> body)
         {
             try
             {

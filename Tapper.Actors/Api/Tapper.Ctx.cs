@@ -10,6 +10,13 @@ public static partial class Tapper
         /// <summary>The current span, or <see cref="TapperId.Ignore"/>.</summary>
         public static TapperId Current => Ambient.Top?.IdWithBaggage ?? TapperId.Ignore;
 
+        /// <summary>Where the current span is kept, for the whole process. Null, the default, is the async flow. Set it before the first trace starts.</summary>
+        public static IContextStore? Store
+        {
+            get => FrameStore.Users;
+            set => FrameStore.Use(value, WarnOfStore);
+        }
+
         /// <summary>Makes an id current until the scope is disposed. <see cref="TapperId.Ignore"/> detaches from the trace.</summary>
         public static TraceScope Use(TapperId id) => new(id, ownsSpan: false);
 
@@ -67,6 +74,9 @@ public static partial class Tapper
             Tapper.Finish(Required(), async, annotations, timestamp);
             Ambient.PopTrace();
         }
+
+        private static void WarnOfStore(Exception fault) => RunningTracers.WarnAll(
+            "store", $"Tapper.Ctx.Store threw {SafeText.Describe(fault)}. Until that is fixed, spans may lose their place in their traces.");
 
         private static TapperId Required([CallerMemberName] string call = "") => Ambient.Top?.Id ?? Missing(call);
 

@@ -22,23 +22,27 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         var variables = new Variables(options.ReadVariable, warnings);
         VariableDefaults.Apply(options, variables);
         _shutdownTimeout = options.ShutdownTimeout;
-        Formats = new ConfiguredFormats(Options.Propagation, Options.Accept, Options.Trust, Options.ReadsOnlyAccepted);
+        IEnumerable<HeaderFormat> read = options.ReadsOnlyAccepted ? options.Accept : options.Accept.Concat(options.Propagation);
+        Formats = new ConfiguredFormats(UsersFormat.Guard(options.Propagation, warnings), UsersFormat.Guard(read, warnings), options.Trust);
+
         var endpoint = new ServiceEndpoint(options.ServiceOrDefault, options.Ip, options.Port);
         ReporterList list = options.Reporters.Count > 0 ? options.Reporters : [new CustomReporterOptions(new ConsoleReporter())];
         var context = new DestinationContext(endpoint, options.Env, options.Version, options.TimeProvider, variables);
         ConfiguredReporter[] reporters = ConfiguredReporter.From(list, context);
         bool wantsPassedOver = list.Any(reporter => reporter.WantsPassedOver);
         _advice = new ReporterAdvice(list.Max(reporter => reporter.SuppliedPriority), wantsPassedOver ? context.Rates : null);
-        var settings = new RecorderSettings(
-            endpoint, options.Ttl, options.Limits, options.TimeProvider, list.All(reporter => reporter.SupportsSharedSpans),
-            SpeaksDatadog: wantsPassedOver || options.Propagation.Contains(HeaderFormat.Datadog), new UrlScrubber(options.Http.KeepQuery),
-            WantsConventions: list.Any(reporter => reporter.WantsConventions));
+        var settings = new RecorderSettings(endpoint, options.Ttl, options.Limits, options.TimeProvider, new UrlScrubber(options.Http.KeepQuery))
+        {
+            IdGenerator = options.IdGenerator,
+            ReportersShareSpans = list.All(reporter => reporter.SupportsSharedSpans),
+            StatesPriority = wantsPassedOver || options.Propagation.Contains(HeaderFormat.Datadog),
+            WantsConventions = list.Any(reporter => reporter.WantsConventions),
+        };
 
-        _engine = new Engine(options.TimeProvider, warnings);
+        _engine = new Engine(options.TimeProvider, warnings, reporters);
         var watch = new CallbackWatch(warnings);
-        Recorder = new Recorder(settings, new HeadSampler(options.Sampling, _advice, options.TimeProvider, watch), watch, _engine) { Enabled = options.Enabled, Owner = this };
-        if (Array.FindAll(reporters, reporter => reporter.Options.WhenFull == WhenFull.Wait) is [_, ..] waiting)
-            Recorder.Backpressure = new Backpressure([.. waiting.Select(reporter => reporter.Ledger)], waiting.Max(reporter => reporter.Options.MaxWait));
+        var sampler = new HeadSampler(options.Sampling, _advice, options.TimeProvider, watch);
+        Recorder = new OwnRecorder(this, settings, sampler, watch) { Enabled = options.Enabled, Backpressure = BackpressureFor(reporters) };
         var gate = new TraceGate(Recorder, Redactor.From(options.Redaction, watch), new CallbackRunner(watch), wantsPassedOver);
         _reporters = new ReporterSet(Recorder, reporters, gate);
         _engine.Prepare(Recorder, _reporters);
@@ -158,13 +162,15 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
     }
 
     /// <summary>The tracer that an id came from.</summary>
-    internal static Tracer? Of(TapperId id) => (Tracer?)id.Trace?.Recorder.Owner;
+    internal static Tracer? Of(TapperId id) => id.Trace is { } trace ? Of(trace.Recorder) : null;
+
+    internal static Tracer Of(Recorder recorder) => ((OwnRecorder)recorder).Tracer;
 
     /// <summary>Asks the trace actors what they hold; null if they did not answer before the wait was cancelled.</summary>
     internal async Task<List<LiveTrace>?> InspectAsync(TraceId? only, CancellationToken cancellationToken)
     {
-        var look = new Inspection(only);
-        return await _engine.FlushAsync(look, cancellationToken).ConfigureAwait(false) ? look.Found : null;
+        var inspection = new Inspection(only);
+        return await _engine.FlushAsync(inspection, cancellationToken).ConfigureAwait(false) ? inspection.Found : null;
     }
 
     /// <summary>Gives items other than traces a reporter actor, which stops with the tracer.</summary>
@@ -192,9 +198,22 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         return _engine.StopAsync(_shutdownTimeout);
     }
 
+    private static Backpressure? BackpressureFor(ConfiguredReporter[] reporters)
+    {
+        ConfiguredReporter[] waiting = Array.FindAll(reporters, reporter => reporter.Options.WhenFull == WhenFull.Wait);
+        return waiting.Length == 0 ? null : new Backpressure([.. waiting.Select(reporter => reporter.Ledger)], waiting.Max(reporter => reporter.Options.MaxWait));
+    }
+
     private void EndStop()
     {
         Recorder.Warnings.WritePending(s_grace);
         RunningTracers.Remove(this);
+    }
+
+    /// <summary>Leads from an id back to its tracer, of which Tapper.Core knows nothing.</summary>
+    private sealed class OwnRecorder(Tracer tracer, RecorderSettings settings, HeadSampler sampler, CallbackWatch watch)
+        : Recorder(settings, sampler, watch, tracer._engine)
+    {
+        public Tracer Tracer => tracer;
     }
 }

@@ -18,7 +18,7 @@ public enum MissingContext
 }
 
 /// <summary>A tracer's settings. Each property is the HOCON key of the same name under <c>tapper</c>, in kebab case.</summary>
-public sealed class TracerOptions
+public sealed class TracerOptions : ISelfChecking
 {
     private static readonly HeaderFormat[] s_usualPropagation = [HeaderFormat.W3C, HeaderFormat.B3];
     private static readonly HeaderFormat[] s_usualAccept = [HeaderFormat.W3C, HeaderFormat.B3, HeaderFormat.Datadog];
@@ -59,6 +59,9 @@ public sealed class TracerOptions
 
     /// <summary>The header formats that are read, in order, before those of <see cref="Propagation"/>. Default: W3C, B3, Datadog.</summary>
     public IList<HeaderFormat> Accept { get; set => (field, IsAcceptGiven) = (value, true); } = [.. s_usualAccept];
+
+    /// <summary>Makes the ids of traces and spans. Default: they are random.</summary>
+    public IIdGenerator? IdGenerator { get; set; }
 
     /// <summary>What is taken from a caller's headers.</summary>
     public TrustOptions Trust { get; } = new();
@@ -140,5 +143,20 @@ public sealed class TracerOptions
     {
         ArgumentNullException.ThrowIfNull(path);
         return OptionsLoader.Load(problems => HoconParser.Parse(ConfigFile.Read(path), path, problems));
+    }
+
+    void ISelfChecking.Check(Action<string, string> problem)
+    {
+        void CheckFormats(string key, IEnumerable<HeaderFormat?>? formats)
+        {
+            foreach (HeaderFormat format in formats?.OfType<HeaderFormat>() ?? [])
+            {
+                if (UsersFormat.FaultOf(format) is { } fault)
+                    problem(key, $"the format '{format}' {fault}");
+            }
+        }
+
+        CheckFormats("propagation", Propagation);
+        CheckFormats("accept", Accept);
     }
 }

@@ -3,7 +3,7 @@ using Akka.Actor;
 namespace Tapping;
 
 /// <summary>Starts and stops the actors behind one tracer. They start with the first trace, on their own thread.</summary>
-internal sealed class Engine : IIntakeBell, IDisposable
+internal sealed class Engine : IWorkSignal, IDisposable
 {
     private readonly EngineThread _thread;
     private readonly Warnings _warnings;
@@ -13,10 +13,11 @@ internal sealed class Engine : IIntakeBell, IDisposable
     private ReporterSet _reporters = null!;
     private int _isStopping;
 
-    public Engine(TimeProvider time, Warnings warnings)
+    public Engine(TimeProvider time, Warnings warnings, IEnumerable<ConfiguredReporter> reporters)
     {
         _warnings = warnings;
-        _thread = new EngineThread(time, () => _director?.Tell(DirectorActor.Drain.Instance, ActorRefs.NoSender), Warn);
+        TimeSpan interval = RoundIntervalFor(reporters.Min(reporter => reporter.FlushInterval));
+        _thread = new EngineThread(time, interval, () => _director?.Tell(DirectorActor.Drain.Instance, ActorRefs.NoSender), Warn);
     }
 
     /// <summary>Gives the engine its work. This comes before any other call.</summary>
@@ -26,14 +27,14 @@ internal sealed class Engine : IIntakeBell, IDisposable
         _thread.PostForLater(() => StartActors(recorder));
     }
 
-    public void Ring(bool urgent) => _thread.Ring(urgent);
+    public void Signal(bool urgent) => _thread.Signal(urgent);
 
-    public async Task<bool> FlushAsync(Inspection? look, CancellationToken cancellationToken)
+    public async Task<bool> FlushAsync(Inspection? inspection, CancellationToken cancellationToken)
     {
         if (!_thread.IsStarted)
             return true;
         var done = new TaskCompletionSource<bool>(TaskCreationOptions.RunContinuationsAsynchronously);
-        _thread.Post(() => _director?.Tell(new DirectorActor.Flush(done, Look: look), ActorRefs.NoSender));
+        _thread.Post(() => _director?.Tell(new DirectorActor.Flush(done, Inspection: inspection), ActorRefs.NoSender));
         Task<Task<bool>> first = Task.WhenAny(done.Task, _stopped.Task);
         await ((Task)first.WaitAsync(cancellationToken)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         done.TrySetResult(_stopped.Task is { IsCompleted: true, Result: true });
@@ -61,6 +62,10 @@ internal sealed class Engine : IIntakeBell, IDisposable
         _reporters.DisposeDestinations();
         _stopped.TrySetResult(!_thread.IsStarted);
     }
+
+    // Each round starts with cold caches, so few are cheaper than many. A batch that waits a second anyway can wait a tenth more.
+    private static TimeSpan RoundIntervalFor(TimeSpan shortestFlushInterval) =>
+        TimeSpan.FromMilliseconds(Math.Clamp(shortestFlushInterval.TotalMilliseconds / 10, 10, Tricks.A ? 10 : 100));
 
     private void StartActors(Recorder recorder)
     {

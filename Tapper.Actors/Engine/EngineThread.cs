@@ -5,33 +5,35 @@ using Akka.Dispatch;
 namespace Tapping;
 
 /// <summary>
-/// The one thread on which a tracer's own actors run. It answers the intake in bursts, so that callers under
+/// The one thread on which a tracer's own actors run. It starts at most one round in each interval, so that callers under
 /// load never have to wake it, and it sleeps without a timeout when there is nothing to do.
 /// </summary>
-internal sealed class EngineThread : IIntakeBell, IDisposable
+internal sealed class EngineThread : IWorkSignal, IDisposable
 {
-    private const int Rung = 1;
+    private const int Wanted = 1;
     private const int Urgent = 2;
     private const int RunsBetweenChecks = 256;
     private const int MillisecondsBetweenChecks = 50;
 
-    private static readonly long s_burstInterval = Stopwatch.Frequency / 100;
-
+    // Work that this thread gave itself, and work from other threads.
     private readonly Queue<IRunnable> _own = new();
     private readonly ConcurrentQueue<IRunnable> _posted = new();
+    private readonly long _roundInterval;
     private readonly ManualResetEventSlim _wake = new(initialState: false, spinCount: 0);
     private readonly Thread _thread;
-    private readonly Action _answerBell;
+    private readonly Action _startRound;
     private readonly Action<Exception> _onFault;
-    private long _nextBurst;
-    private int _bell;
+    private long _nextRound;
+    private int _signals;
     private int _isStarted;
-    private volatile bool _willLookSoon;
+    private volatile bool _willWakeSoon;
     private volatile bool _isDisposed;
 
-    public EngineThread(TimeProvider time, Action answerBell, Action<Exception> onFault)
+    public EngineThread(TimeProvider time, TimeSpan roundInterval, Action startRound, Action<Exception> onFault)
     {
-        (_answerBell, _onFault) = (answerBell, onFault);
+        _roundInterval = TimeProvider.System.ToTimestampUnits(roundInterval);
+        _startRound = startRound;
+        _onFault = onFault;
         Alarms = new AlarmClock(time, _wake.Set);
         RealAlarms = new AlarmClock(TimeProvider.System, _wake.Set);
         _thread = new Thread(Run) { IsBackground = true, Name = "Tapper engine" };
@@ -44,10 +46,10 @@ internal sealed class EngineThread : IIntakeBell, IDisposable
 
     public bool IsStarted => Volatile.Read(ref _isStarted) != 0;
 
-    public void Ring(bool urgent)
+    public void Signal(bool urgent)
     {
-        Interlocked.Or(ref _bell, urgent ? Urgent : Rung);
-        if (urgent || !_willLookSoon)
+        Interlocked.Or(ref _signals, urgent ? Urgent : Wanted);
+        if (urgent || !_willWakeSoon)
             Wake();
     }
 
@@ -106,13 +108,7 @@ internal sealed class EngineThread : IIntakeBell, IDisposable
         _wake.Reset();
         for (int runs = 0; runs < RunsBetweenChecks && _posted.TryDequeue(out IRunnable? posted); runs++)
             posted.Run();
-        long now = Stopwatch.GetTimestamp();
-        if (Volatile.Read(ref _bell) is not 0 and int bell && (bell >= Urgent || now >= _nextBurst))
-        {
-            (_nextBurst, _willLookSoon) = (now + s_burstInterval, true);
-            Interlocked.Exchange(ref _bell, 0);
-            _answerBell();
-        }
+        StartRoundIfDue();
         Alarms.RingDue();
         RealAlarms.RingDue();
         long turnEnds = Environment.TickCount64 + MillisecondsBetweenChecks;
@@ -122,23 +118,36 @@ internal sealed class EngineThread : IIntakeBell, IDisposable
             Sleep();
     }
 
+    private void StartRoundIfDue()
+    {
+        int signals = Volatile.Read(ref _signals);
+        long now = Stopwatch.GetTimestamp();
+        bool isDue = signals >= Urgent || (signals == Wanted && now >= _nextRound);
+        if (!isDue)
+            return;
+        _nextRound = now + _roundInterval;
+        _willWakeSoon = true;
+        Interlocked.Exchange(ref _signals, 0);
+        _startRound();
+    }
+
     private void Sleep()
     {
         double milliseconds = Math.Min(Alarms.MillisecondsToSleep(), RealAlarms.MillisecondsToSleep());
-        long untilBurst = _nextBurst - Stopwatch.GetTimestamp();
-        if (untilBurst > 0)
+        long untilRound = _nextRound - Stopwatch.GetTimestamp();
+        if (untilRound > 0)
         {
-            milliseconds = Math.Min(milliseconds, untilBurst * 1000.0 / Stopwatch.Frequency);
+            milliseconds = Math.Min(milliseconds, untilRound * 1000.0 / Stopwatch.Frequency);
         }
-        else if (Volatile.Read(ref _bell) != 0)
+        else if (Volatile.Read(ref _signals) != 0)
         {
             return;
         }
         else
         {
-            _willLookSoon = false;
-            // A caller that rang just now may have seen the old value, and woken nobody.
-            if (Interlocked.Or(ref _bell, 0) != 0)
+            _willWakeSoon = false;
+            // A caller that signalled just now may have seen the old value, and woken nobody.
+            if (Interlocked.Or(ref _signals, 0) != 0)
                 return;
         }
         _wake.Wait(milliseconds >= int.MaxValue ? Timeout.Infinite : (int)Math.Ceiling(milliseconds));

@@ -1,8 +1,11 @@
 namespace Tapping;
 
 /// <summary>One of a tracer's reporters, fixed at start-up.</summary>
-internal sealed record ConfiguredReporter(IDestination<FinishedTrace> Destination, DeliveryOptions Options, QueueLedger Ledger, bool WantsPassedOver, ActorReporter? Hosted)
+internal sealed record ConfiguredReporter(
+    IDestination<FinishedTrace> Destination, DeliveryOptions Options, QueueLedger Ledger, bool WantsPassedOver, ActorReporter? Hosted)
 {
+    public TimeSpan FlushInterval => Options.FlushInterval ?? Destination.DefaultFlushInterval;
+
     public static ConfiguredReporter[] From(ReporterList reporters, DestinationContext context) =>
     [
         .. reporters.Named().Select(entry => new ConfiguredReporter(

@@ -2,18 +2,13 @@ using Akka.Actor;
 
 namespace Tapping;
 
-/// <summary>Batches, retries and bounds what is on its way to one destination.</summary>
+/// <summary>Sends the batches of one destination's queue, and tells the queue how each attempt ended.</summary>
 internal sealed class ReporterActor<TItem>(DeliveryQueue<TItem> queue, SenderPool<TItem> senders, Alarm alarm, Backpressure? backpressure) : ActorBase
 {
     protected override bool Receive(object message)
     {
         switch (message)
         {
-            case Parcel<TItem> parcel:
-                foreach ((TItem item, bool waitedForRoom) in parcel.Items)
-                    queue.Add(item, waitedForRoom);
-                parcel.OnQueued();
-                break;
             case Attempt<TItem> attempt:
                 senders.End(attempt);
                 queue.Complete(attempt.Batch, attempt.Result);

@@ -3,18 +3,19 @@ using Akka.Actor;
 namespace Tapping;
 
 /// <summary>What all of a tracer's reporter actors are made with.</summary>
-internal sealed record ReporterHost(IActorContext Parent, AlarmClock Alarms, Recorder Recorder, Backpressure? Backpressure, Action OnQueued);
+internal sealed record ReporterHost(IActorContext Parent, AlarmClock Alarms, Recorder Recorder, Backpressure? Backpressure);
 
-/// <summary>A reporter actor, and the items gathered for its next message. Only the engine's thread uses it.</summary>
+/// <summary>
+/// A reporter actor and its queue. Items are put into the queue directly, so that they are encoded while still in the
+/// cache. That is safe because only the engine's thread runs the actor and uses this.
+/// </summary>
 internal sealed class ReporterHandle<TItem>
 {
-    private readonly List<(TItem, bool)> _gathered = [];
     private readonly DeliveryQueue<TItem> _queue;
     private readonly AlarmClock _alarms;
     private readonly Alarm _alarm;
     private readonly IActorRef _actor;
-    private readonly Action _onQueued;
-    private int _parcelsOut;
+    private bool _hasNewItems;
 
     public ReporterHandle(ReporterHost host, IDestination<TItem> destination, DeliveryOptions options, QueueLedger ledger)
     {
@@ -23,30 +24,26 @@ internal sealed class ReporterHandle<TItem>
         {
             Shedder = new TraceShedder(options) as IShedder<TItem>,
         };
-        (_alarms, _alarm) = (host.Alarms, host.Alarms.Add(() => Tell(ReporterAlarm.Instance)));
-        _onQueued = () =>
-        {
-            _parcelsOut--;
-            host.OnQueued();
-        };
-        var senders = new SenderPool<TItem>(options);
-        _actor = host.Parent.ActorOf(Props.Create<ReporterActor<TItem>>(_queue, senders, _alarm, host.Backpressure).WithDispatcher(EngineSystem.Dispatcher));
+        _alarms = host.Alarms;
+        _alarm = _alarms.Add(() => Tell(SendWhatIsDue.Instance));
+        Props props = Props.Create<ReporterActor<TItem>>(_queue, new SenderPool<TItem>(options), _alarm, host.Backpressure);
+        _actor = host.Parent.ActorOf(props.WithDispatcher(EngineSystem.Dispatcher));
     }
 
-    /// <summary>Whether the actor has taken all that was handed over into its queue.</summary>
-    public bool IsCaughtUp => _parcelsOut == 0;
+    public bool IsIdle => _queue.IsIdle;
 
-    public bool IsIdle => _gathered.Count == 0 && IsCaughtUp && _queue.IsIdle;
-
-    public void Gather(TItem item, bool waitedForRoom) => _gathered.Add((item, waitedForRoom));
-
-    public void HandOver()
+    public void Add(TItem item, bool waitedForRoom)
     {
-        if (_gathered.Count == 0)
-            return;
-        _parcelsOut++;
-        Tell(new Parcel<TItem>([.. _gathered], _onQueued));
-        _gathered.Clear();
+        _queue.Add(item, waitedForRoom);
+        _hasNewItems = true;
+    }
+
+    /// <summary>Sends the actor one message for all that was added since the last call.</summary>
+    public void NotifyActor()
+    {
+        if (_hasNewItems)
+            Tell(SendWhatIsDue.Instance);
+        _hasNewItems = false;
     }
 
     public void Flush(TaskCompletionSource<bool> done) => Tell(new FlushReporter(done));

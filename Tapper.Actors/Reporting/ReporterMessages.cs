@@ -1,13 +1,11 @@
 namespace Tapping;
 
-/// <summary>The items that one slice of work produced for a reporter.</summary>
-internal sealed record Parcel<TItem>((TItem Item, bool WaitedForRoom)[] Items, Action OnQueued);
-
 internal sealed record FlushReporter(TaskCompletionSource<bool> Done);
 
 internal sealed record HaltReporter(TaskCompletionSource<bool> Done);
 
-internal sealed class ReporterAlarm
+/// <summary>Its queue has new items, or a batch has waited long enough.</summary>
+internal sealed class SendWhatIsDue
 {
-    public static readonly ReporterAlarm Instance = new();
+    public static readonly SendWhatIsDue Instance = new();
 }

@@ -14,8 +14,7 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     private readonly Dictionary<IReporter, ReporterHandle<FinishedTrace>> _perTrace = new(ReferenceEqualityComparer.Instance);
     private readonly List<(IReporter Reporter, FinishedTrace Trace)> _gatheredPerTrace = [];
     private readonly bool _allEncode = Array.TrueForAll(configured, reporter => reporter.Destination is HttpDestination<FinishedTrace>);
-    private readonly List<FinishedTrace> _reusable = [];
-    private int _reusableHandedOver;
+
     private ReporterHandle<FinishedTrace>[] _handles = [];
     private ImmutableArray<ISideChannel> _channels = [];
     private volatile bool _isDisposed;
@@ -31,7 +30,12 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
 
     private IEnumerable<ReporterHandle<FinishedTrace>> All => _handles.Concat(_perTrace.Values);
 
-    public TracerStats ReadStats() => TracerStats.Read(recorder, configured.Select(reporter => reporter.Ledger), _perTraceLedger);
+    public TracerStats ReadStats()
+    {
+        List<ReporterStats> each = [.. configured.Select(reporter => reporter.Ledger.Read(recorder.ConfiguredLedger))];
+        ReporterStats perTrace = _perTraceLedger.Read(recorder.PerTraceLedger);
+        return TracerStats.Of(each, perTrace, recorder.Counters, recorder.Intake.LiveTraces, recorder.Callbacks.Problem);
+    }
 
     /// <summary>Any thread may call this.</summary>
     public void Add(ISideChannel channel)
@@ -43,43 +47,35 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
 
     public void Start(IActorContext parent, AlarmClock alarms)
     {
-        _host = new ReporterHost(parent, alarms, recorder, recorder.Backpressure, OnQueued: ReuseEncoded);
+        _host = new ReporterHost(parent, alarms, recorder, recorder.Backpressure);
         foreach (ConfiguredReporter reporter in configured)
             reporter.Hosted?.StartIn(parent.System);
         _handles = [.. configured.Select(reporter => new ReporterHandle<FinishedTrace>(_host, reporter.Destination, reporter.Options, reporter.Ledger))];
     }
 
-    public void Report(FinishedTrace trace)
+    public void Report(RecordedTrace source, FinishedTrace trace)
     {
-        DropReason? refusal = gate.Judge(trace);
+        DropReason? refusal = gate.Judge(source, trace);
         if (refusal is null)
-            trace.MayBeKept |= Subscribers.Publish(trace) || !_allEncode || trace.Source.Reporter is not null;
+            trace.MayBeKept |= Subscribers.Publish(trace) || !_allEncode || source.Setup.Reporter is not null;
+
+        if (source.Setup.Reporter is not { } own)
+            AddToQueues(trace, refusal, source.WaitedForRoom);
+        else if (refusal is null)
+            _gatheredPerTrace.Add((own, trace));
+        else
+            _perTraceLedger.Refuse(trace.SpanArray.Length, refusal.Value);
+
+        // The queues have encoded it by now.
         if (!trace.MayBeKept)
-            _reusable.Add(trace);
-        if (trace.Source.Reporter is { } own)
-        {
-            if (refusal is null)
-                _gatheredPerTrace.Add((own, trace));
-            else
-                _perTraceLedger.Refuse(trace.SpanArray.Length, refusal.Value);
-            return;
-        }
-        for (int i = 0; i < _handles.Length; i++)
-        {
-            if (refusal is null || (refusal == DropReason.NotSampled && configured[i].WantsPassedOver))
-                _handles[i].Gather(trace, trace.Source.WaitedForRoom);
-            else
-                configured[i].Ledger.Refuse(trace.SpanArray.Length, refusal.Value);
-        }
+            Pool.Return(trace);
     }
 
-    /// <summary>Sends each reporter one message with all that it was given since the last call.</summary>
-    public void HandOver()
+    /// <summary>Tells each reporter actor whose queue has new items. The director calls this, since it may have to make actors.</summary>
+    public void NotifyActors()
     {
         foreach (ReporterHandle<FinishedTrace> handle in _handles)
-            handle.HandOver();
-        _reusableHandedOver = _reusable.Count;
-        ReuseEncoded();
+            handle.NotifyActor();
         foreach (ISideChannel channel in _channels)
         {
             if (channel.TryRetire())
@@ -90,9 +86,9 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
         if (_gatheredPerTrace.Count == 0)
             return;
         foreach ((IReporter reporter, FinishedTrace trace) in _gatheredPerTrace)
-            HandleFor(reporter).Gather(trace, waitedForRoom: false);
+            HandleFor(reporter).Add(trace, waitedForRoom: false);
         foreach ((IReporter reporter, _) in _gatheredPerTrace)
-            _perTrace[reporter].HandOver();
+            _perTrace.GetValueOrDefault(reporter)?.NotifyActor();
         _gatheredPerTrace.Clear();
     }
 
@@ -102,7 +98,10 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
         bool wasWhole = lost == _lostAtLastFlush && !_perTraceLedger.HasUnreportedLoss;
         _lostAtLastFlush = lost;
         _perTraceLedger.AcknowledgeLoss();
-        _ = AnswerAsync(done, wasWhole, [.. All.Select(handle => handle.FlushAsync()), .. _channels.Where(_ => isLast).Select(channel => channel.DrainAsync(_host))]);
+        List<Task<bool>> parts = [.. All.Select(handle => handle.FlushAsync())];
+        if (isLast)
+            parts.AddRange(_channels.Select(channel => channel.DrainAsync(_host)));
+        _ = AnswerAsync(done, wasWhole, [.. parts]);
     }
 
     public void Halt(TaskCompletionSource<bool> done) =>
@@ -136,15 +135,15 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
         done.TrySetResult(isWhole);
     }
 
-    // A queue encodes a trace as it takes it. Letting go at once keeps an idle tracer from holding its last burst's texts.
-    private void ReuseEncoded()
+    private void AddToQueues(FinishedTrace trace, DropReason? refusal, bool waitedForRoom)
     {
-        if (!Array.TrueForAll(_handles, static handle => handle.IsCaughtUp))
-            return;
-        for (int i = 0; i < _reusableHandedOver; i++)
-            Pool.Return(_reusable[i]);
-        _reusable.RemoveRange(0, _reusableHandedOver);
-        _reusableHandedOver = 0;
+        for (int i = 0; i < _handles.Length; i++)
+        {
+            if (refusal is null || (refusal == DropReason.NotSampled && configured[i].WantsPassedOver))
+                _handles[i].Add(trace, waitedForRoom);
+            else
+                configured[i].Ledger.Refuse(trace.SpanArray.Length, refusal.Value);
+        }
     }
 
     private ReporterHandle<FinishedTrace> HandleFor(IReporter reporter)

@@ -26,7 +26,7 @@ internal sealed class SideChannel<TItem> : ISideChannel
     private readonly QueueLedger _ledger;
     private readonly IDestination<TItem> _destination;
     private readonly DeliveryOptions _options;
-    private readonly IIntakeBell _bell;
+    private readonly IWorkSignal _signal;
     private readonly Warnings _warnings;
     private readonly Backpressure? _backpressure;
     private List<(TItem Item, bool WaitedForRoom)> _waiting = [];
@@ -34,9 +34,9 @@ internal sealed class SideChannel<TItem> : ISideChannel
     private ReporterHandle<TItem>? _handle;
     private bool _isClosed;
 
-    public SideChannel(string name, IDestination<TItem> destination, DeliveryOptions options, IIntakeBell bell, Warnings warnings)
+    public SideChannel(string name, IDestination<TItem> destination, DeliveryOptions options, IWorkSignal signal, Warnings warnings)
     {
-        (_destination, _options, _bell, _warnings, _ledger) = (destination, options, bell, warnings, new QueueLedger(name, options.QueueBytes));
+        (_destination, _options, _signal, _warnings, _ledger) = (destination, options, signal, warnings, new QueueLedger(name, options.QueueBytes));
         _backpressure = options.WhenFull == WhenFull.Wait ? new Backpressure([_ledger], options.MaxWait) : null;
     }
 
@@ -60,7 +60,7 @@ internal sealed class SideChannel<TItem> : ISideChannel
             waiting = _waiting.Count;
         }
         if (waiting is 1 or Backpressure.MostUnseenItems / 2)
-            _bell.Ring(urgent: waiting > 1);
+            _signal.Signal(urgent: waiting > 1);
     }
 
     public Task<bool> FlushAsync()
@@ -72,7 +72,7 @@ internal sealed class SideChannel<TItem> : ISideChannel
                 return Task.FromResult(Stats is { Held: 0, Dropped: 0 });
             _flushes.Add(done);
         }
-        _bell.Ring(urgent: true);
+        _signal.Signal(urgent: true);
         return done.Task;
     }
 
@@ -82,8 +82,8 @@ internal sealed class SideChannel<TItem> : ISideChannel
             return;
         _handle ??= new ReporterHandle<TItem>(host with { Backpressure = _backpressure }, _destination, _options, _ledger);
         foreach ((TItem item, bool waitedForRoom) in items)
-            _handle.Gather(item, waitedForRoom);
-        _handle.HandOver();
+            _handle.Add(item, waitedForRoom);
+        _handle.NotifyActor();
         flushes.ForEach(_handle.Flush);
         _backpressure?.Recheck();
     }

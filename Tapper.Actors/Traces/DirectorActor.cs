@@ -3,15 +3,15 @@ using Akka.Event;
 
 namespace Tapping;
 
-/// <summary>The parent of the trace actors and the reporter actors. It works through the traces that need a visit, a slice at a time.</summary>
+/// <summary>The parent of the trace actors and the reporter actors. It works through the traces that need a visit, a group at a time.</summary>
 internal sealed class DirectorActor : ActorBase
 {
     private readonly Recorder _recorder;
     private readonly ReporterSet _reporters;
-    private readonly TraceRoster _roster;
+    private readonly TraceScheduler _scheduler;
     private readonly Alarm _alarm;
-    private List<Flush> _nextFlushes = [];
-    private List<Flush> _roundFlushes = [];
+    private readonly List<Flush> _nextFlushes = [];
+    private readonly List<Flush> _roundFlushes = [];
     private Halt? _halt;
     private bool _isRoundWanted;
 
@@ -21,9 +21,9 @@ internal sealed class DirectorActor : ActorBase
         IActorRef self = Self;
         _alarm = alarms.Add(() => self.Tell(Drain.Instance, ActorRefs.NoSender));
         Props? traceActor = null;
-        _roster = new TraceRoster(
-            recorder, reporters.Gate.Callbacks, hire: () => Context.ActorOf(traceActor), onSliceDone: () => self.Tell(SliceDone.Instance, ActorRefs.NoSender));
-        traceActor = Props.Create<TraceActor>(recorder, _roster, reporters).WithDispatcher(EngineSystem.Dispatcher);
+        _scheduler = new TraceScheduler(
+            recorder, reporters.Gate.Callbacks, newActor: () => Context.ActorOf(traceActor), onGroupDone: () => self.Tell(GroupDone.Instance, ActorRefs.NoSender));
+        traceActor = Props.Create<TraceActor>(recorder, _scheduler, reporters).WithDispatcher(EngineSystem.Dispatcher);
         reporters.Start(Context, alarms);
         Context.System.EventStream.Subscribe(self, typeof(Error));
     }
@@ -63,42 +63,57 @@ internal sealed class DirectorActor : ActorBase
                 _recorder.Warnings.Raise("actor", $"The actor {error.LogSource} failed: {(error.Cause is { } cause ? SafeText.Describe(cause) : error.Message)}. If it is your reporter, fix it: the trace that it was handling is lost.");
                 return;
         }
-        if (!_roster.IsSliceOut)
+        if (!_scheduler.IsGroupUnderWay)
             Advance();
     }
 
     private void Advance()
     {
-        _reporters.HandOver();
-        while (!_roster.SendSlice())
+        _reporters.NotifyActors();
+        while (!_scheduler.SendGroup())
         {
-            foreach (Flush flush in _roundFlushes)
-            {
-                if (flush.Look is null)
-                    _reporters.Flush(flush.Done, flush.IsLast);
-                else
-                    flush.Done.TrySetResult(true);
-            }
-            _roundFlushes.Clear();
+            EndRound();
             if (!_isRoundWanted)
             {
                 Rest();
                 return;
             }
-            (_isRoundWanted, _roundFlushes, _nextFlushes) = (false, _nextFlushes, _roundFlushes);
-            _roster.BeginRound(stopping: _roundFlushes.Exists(flush => flush.IsLast), flushing: _roundFlushes.Exists(flush => flush.Look is null));
-            foreach (Flush flush in _roundFlushes)
-            {
-                if (flush.Look is { } inspection)
-                    _roster.Inspect(inspection);
-            }
-            _recorder.Backpressure?.Recheck();
+
+            BeginRound();
         }
+    }
+
+    private void BeginRound()
+    {
+        _isRoundWanted = false;
+        _roundFlushes.AddRange(_nextFlushes);
+        _nextFlushes.Clear();
+        _scheduler.BeginRound(stopping: _roundFlushes.Exists(flush => flush.IsLast), flushing: _roundFlushes.Exists(flush => flush.Inspection is null));
+        foreach (Flush flush in _roundFlushes)
+        {
+            if (flush.Inspection is { } inspection)
+                _scheduler.Inspect(inspection);
+        }
+
+        _recorder.Backpressure?.Recheck();
+    }
+
+    private void EndRound()
+    {
+        foreach (Flush flush in _roundFlushes)
+        {
+            if (flush.Inspection is null)
+                _reporters.Flush(flush.Done, flush.IsLast);
+            else
+                flush.Done.TrySetResult(true);
+        }
+
+        _roundFlushes.Clear();
     }
 
     private void Rest()
     {
-        _alarm.Due = _roster.NextDeadline;
+        _alarm.Due = _scheduler.NextDeadline;
         _recorder.Backpressure?.Recheck();
         if (_halt is not null)
             _reporters.Halt(_halt.Done);
@@ -110,13 +125,13 @@ internal sealed class DirectorActor : ActorBase
         public static readonly Drain Instance = new();
     }
 
-    /// <summary>Asks for a round of visits, and then for the reporters to flush, unless it is only to look.</summary>
-    internal sealed record Flush(TaskCompletionSource<bool> Done, bool IsLast = false, Inspection? Look = null);
+    /// <summary>Asks for a round of visits, and then for the reporters to flush, unless it is for an inspection.</summary>
+    internal sealed record Flush(TaskCompletionSource<bool> Done, bool IsLast = false, Inspection? Inspection = null);
 
     internal sealed record Halt(TaskCompletionSource<bool> Done);
 
-    private sealed class SliceDone
+    private sealed class GroupDone
     {
-        public static readonly SliceDone Instance = new();
+        public static readonly GroupDone Instance = new();
     }
 }

@@ -94,7 +94,7 @@ internal sealed class LateRules : IEndpointFeature
         // The application may have decided by hand meanwhile.
         if (_sampler is null || _frame.Id.Trace is not { } trace || trace.Verdict != _ownVerdict)
             return;
-        string? route = _settings.Routes.Of(_first.Name, endpoint).Route;
+        string? route = _settings.Routes.Of(_first.Name, endpoint).Template;
         SamplingRequest byRoute = _first with { Route = route ?? _first.Route };
         SamplingRequest byName = _isGrpc && GrpcServerCall.NameOf(route) is { } name ? byRoute with { Name = name } : byRoute;
         Verdict verdict = _sampler.Reconsider(_first, [_first with { Route = _context.Request.Path.Value }, byRoute, byName]) ?? _firstVerdict!;

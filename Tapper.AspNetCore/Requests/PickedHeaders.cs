@@ -1,4 +1,3 @@
-using System.Collections.Frozen;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Primitives;
 
@@ -18,7 +17,7 @@ internal sealed class PickedHeaders : IDisposable
 
     public int Count { get; private set; }
 
-    public static PickedHeaders From(IHeaderDictionary all, FrozenSet<string> wanted)
+    public static PickedHeaders From(IHeaderDictionary all, WantedHeaders wanted)
     {
         PickedHeaders picked = s_current ??= new PickedHeaders();
         picked.Pick(all, wanted);
@@ -37,7 +36,7 @@ internal sealed class PickedHeaders : IDisposable
 
     public void Dispose() => _headers.AsSpan(0, _copied).Clear();
 
-    private void Pick(IHeaderDictionary all, FrozenSet<string> wanted)
+    private void Pick(IHeaderDictionary all, WantedHeaders wanted)
     {
         (_copied, Count) = (all.Count, 0);
         if (_copied > _headers.Length)

@@ -11,19 +11,22 @@ internal readonly struct RequestActivity
     // gRPC's server looks for an activity of this name.
     private const string Name = "Microsoft.AspNetCore.Hosting.HttpRequestIn";
 
+    private readonly Activity? _current;
+
+    // The same, if it is the request's own.
     private readonly Activity? _activity;
     private readonly TraceId _traceId;
-    private readonly bool _isShared;
 
     public RequestActivity(Activity? current)
     {
+        _current = current;
         if (current is not { OperationName: Name, IdFormat: ActivityIdFormat.W3C } || current is SpanActivity)
             return;
         _activity = current;
         _traceId = ActivityIds.Convert(current.TraceId);
-        _isShared = OtherTracer.IsPresent;
+        IsShared = OtherTracer.IsPresent;
         SpanId = ActivityIds.Convert(current.SpanId);
-        Mark = _isShared ? ActivityMark.Of(current) : null;
+        Mark = IsShared ? ActivityMark.Of(current) : null;
     }
 
     /// <summary>Empty if there is no activity.</summary>
@@ -31,27 +34,28 @@ internal readonly struct RequestActivity
 
     public ActivityMark? Mark { get; }
 
-    /// <summary>The caller's context, changed so that the span can have the activity's ids.</summary>
-    public TraceContext Adapt(in TraceContext caller)
-    {
-        if (caller.TraceId.IsEmpty && _activity is { ParentId: null })
-            return caller with { TraceId = _traceId, IsOnlyLinked = false };
-        // For another tracer, a span with its caller's id would be a second span with one id.
-        return _isShared ? caller with { SpanIsShareable = false } : caller;
-    }
+    /// <summary>Whether another tracer reports the activity too.</summary>
+    public bool IsShared { get; }
+
+    /// <summary>The id for a trace that begins here. Empty if the activity continues a trace, which Tapper then chose not to.</summary>
+    public TraceId OfferedTraceId => _activity is { ParentId: null } ? _traceId : default;
 
     /// <summary>Makes the request's span current, for Tapper and as an activity.</summary>
-    public AmbientFrame Enter(TapperId id, RequestSettings settings)
+    public void Enter(AmbientFrame frame, RequestSettings settings)
     {
-        bool isShown = _activity is not null && !id.IsIgnored && (settings.SetsActivity || (_traceId == id.TraceId && SpanId == id.SpanId));
-        AmbientFrame frame = Ambient.EnterAbove(null, id, isShown);
-        if (!isShown)
+        TapperId id = frame.Id;
+        bool hasSameIds = _traceId == id.TraceId && SpanId == id.SpanId;
+        frame.IsShown = _activity is not null && (settings.SetsActivity || hasSameIds);
+        frame.Activity = _current;
+        FrameStore.Top = frame;
+        if (!frame.IsShown)
         {
-            if (settings.SetsActivity && !id.IsIgnored)
+            if (settings.SetsActivity)
                 SpanActivity.Show(frame, Name);
-            return frame;
+            return;
         }
-        ActivityIds.Align(_activity!, _traceId, SpanId, id, _isShared);
+
+        ActivityIds.Align(_activity!, _traceId, SpanId, id, IsShared);
         // ASP.NET Core has read the caller's baggage too, trusted or not.
         if (id.Baggage != default || !settings.Tracer.Options.Trust.Ids)
         {
@@ -61,6 +65,5 @@ internal readonly struct RequestActivity
         // It costs a dictionary, so it is left to applications that work with activities themselves.
         if (settings.HasListedSources)
             SpanActivity.Bind(_activity!, frame);
-        return frame;
     }
 }

@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Http.Features;
 
 namespace Tapping;
 
@@ -10,23 +9,26 @@ internal sealed class RequestConventions(Recorder recorder)
 
     private readonly Entry?[] _recent = new Entry?[Places];
 
-    public Delta Of(IHttpRequestFeature request)
+    /// <summary>Null if no reporter wants them. Any thread may call this, and at worst two make the same entry.</summary>
+    public SpanConventions? Of(HttpRequest request)
     {
         if (!recorder.WantsConventions)
-            return default;
-        var facts = new Facts(request.Scheme, request.Headers.Host.ToString(), request.Protocol, request.Headers.UserAgent.ToString());
+            return null;
+        IHeaderDictionary headers = request.Headers;
+        var facts = new Facts(request.Scheme, headers.Host.ToString(), request.Protocol, headers.UserAgent.ToString());
         ref Entry? place = ref _recent[(facts.UserAgent.Length + facts.Host.Length) % Places];
         Entry? entry = place;
         if (entry?.Facts != facts)
             place = entry = new Entry(facts, Describe(facts));
-        return entry.Conventions.Delta;
+        return entry.Conventions;
     }
 
     private SpanConventions Describe(Facts facts)
     {
         var host = new HostString(facts.Host);
         return SpanConventions.Of(
-            recorder,
+            recorder.Limits,
+            recorder.Urls,
             "aspnet_core",
             host.Port,
             (OpenTelemetryKeys.UrlScheme, facts.Scheme),

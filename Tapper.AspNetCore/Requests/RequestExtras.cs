@@ -1,12 +1,26 @@
 namespace Tapping;
 
 /// <summary>What few requests have, kept apart so that the others do not pay for it.</summary>
-/// <param name="Mark">What another tracer had put on the request's activity before the application saw it.</param>
-/// <param name="Grpc">Set if the request is a gRPC call.</param>
-/// <param name="LateRules">Set if settings may match the request once it has been routed.</param>
-/// <param name="IsIgnored">Whether <c>http.ignore</c> matched from the start.</param>
-internal sealed record RequestExtras(ActivityMark? Mark, GrpcServerCall? Grpc, LateRules? LateRules, bool IsIgnored)
+internal sealed class RequestExtras
 {
-    public static RequestExtras? OrNull(ActivityMark? mark, GrpcServerCall? grpc, LateRules? lateRules, bool isIgnored) =>
-        mark is null && grpc is null && lateRules is null && !isIgnored ? null : new RequestExtras(mark, grpc, lateRules, isIgnored);
+    /// <summary>What another tracer had put on the request's activity before the application saw it.</summary>
+    public ActivityMark? Mark { get; init; }
+
+    /// <summary>Set if the request is a gRPC call.</summary>
+    public GrpcServerCall? Grpc { get; init; }
+
+    /// <summary>Set if settings may match the request once it has been routed.</summary>
+    public LateRules? LateRules { get; init; }
+
+    /// <summary>Whether <c>http.ignore</c> matched from the start.</summary>
+    public bool IsIgnored { get; init; }
+
+    /// <summary>Set if the request's body is to be recorded, or came without a length.</summary>
+    public BodyMeter? RequestBody { get; set; }
+
+    /// <summary>Set if the response's body is to be recorded, or the server does not count it.</summary>
+    public BodyMeter? ResponseBody { get; set; }
+
+    /// <summary>What the developer exception page was given.</summary>
+    public Exception? HandledException { get; set; }
 }

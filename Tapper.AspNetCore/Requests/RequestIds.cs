@@ -8,6 +8,8 @@ internal static class RequestIds
 {
     private const int MostKept = 8;
     private const int LongestKept = 200;
+    private const int VersionAt = 6;
+    private const int VariantAt = 8;
 
     private static readonly SearchValues<char> s_allowed = SearchValues.Create("0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz-_.:|+/=@");
 
@@ -22,7 +24,10 @@ internal static class RequestIds
             foreach (Range range in header.Split(','))
             {
                 ReadOnlySpan<char> id = header[range].Trim();
-                if (id.Length is > 0 and <= LongestKept && !id.ContainsAnyExcept(s_allowed) && (ids ??= []).Count < MostKept && !ids.Contains(id.ToString()))
+                if (id.Length is 0 or > LongestKept || id.ContainsAnyExcept(s_allowed))
+                    continue;
+                ids ??= [];
+                if (ids.Count < MostKept && !ids.Contains(id.ToString()))
                     ids.Add(id.ToString());
             }
         }
@@ -30,11 +35,12 @@ internal static class RequestIds
     }
 
     // A version 4 UUID. Guid.NewGuid would ask the operating system for every request.
-    private static string NewId()
+    public static string NewId()
     {
         TraceId random = RandomIds.Current.NextTraceId();
         Span<byte> bytes = MemoryMarshal.AsBytes(new Span<TraceId>(ref random));
-        (bytes[6], bytes[8]) = ((byte)((bytes[6] & 0x0f) | 0x40), (byte)((bytes[8] & 0x3f) | 0x80));
+        bytes[VersionAt] = (byte)((bytes[VersionAt] & 0x0f) | 0x40);
+        bytes[VariantAt] = (byte)((bytes[VariantAt] & 0x3f) | 0x80);
         return new Guid(bytes, bigEndian: true).ToString();
     }
 }

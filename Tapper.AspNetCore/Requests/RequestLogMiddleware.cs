@@ -34,9 +34,7 @@ internal sealed class RequestLogMiddleware(RequestDelegate next, IRequestLog log
         finally
         {
             request.StopFollowing();
-            bool wasCutOff = context.RequestAborted.IsCancellationRequested;
-            bool clientLeft = wasCutOff && RequestOutcome.ServersFault(thrown, wasCutOff) is null;
-            log.Finish(request, RequestOutcome.Status(context.Response.HasStarted, context.Response.StatusCode, thrown, clientLeft), body?.Bytes);
+            log.Finish(request, RequestOutcome.Of(context, thrown, handled: null).Status, body?.Bytes);
         }
     }
 }

@@ -11,6 +11,7 @@ internal sealed class RequestSettings(Tracer tracer, IEnumerable<RequestHook> ho
     private readonly FrozenSet<string> _ignoredMethods = tracer.Options.Http.Ignore.Methods.ToFrozenSet(StringComparer.OrdinalIgnoreCase);
     private readonly FrozenSet<string> _ignoredPaths = tracer.Options.Http.Ignore.Paths.ToFrozenSet(StringComparer.OrdinalIgnoreCase);
     private readonly Regex[] _ignoredPatterns = [.. tracer.Options.Http.Ignore.Patterns.Select(UserPattern.Compile)];
+    private readonly bool _hasIgnoreLists = tracer.Options.Http.Ignore is not { Methods.Count: 0, Paths.Count: 0 };
     private bool? _hasRouteDefaults;
 
     public Tracer Tracer => tracer;
@@ -33,12 +34,12 @@ internal sealed class RequestSettings(Tracer tracer, IEnumerable<RequestHook> ho
 
     public string[] RequestIdHeaders { get; } = [.. tracer.Options.Http.RequestIdHeaders];
 
-    public FrozenSet<string> WantedHeaders { get; } = tracer.Headers.HeaderNames.Concat(tracer.Options.Http.RequestIdHeaders).ToFrozenSet(StringComparer.OrdinalIgnoreCase);
+    public WantedHeaders WantedHeaders { get; } = new(tracer.Headers.HeaderNames.Concat(tracer.Options.Http.RequestIdHeaders));
 
     public string[] BodyPaths { get; } = [.. tracer.Options.Http.RecordBodies];
 
     /// <summary>Whether there are hooks, or headers or bodies to record.</summary>
-    public bool HasExtras => Hooks.Length > 0 || BodyPaths.Length > 0 || Http.RecordHeaders.Count > 0;
+    public bool RecordsMore { get; } = hooks.Any() || tracer.Options.Http.RecordBodies.Count > 0 || tracer.Options.Http.RecordHeaders.Count > 0;
 
     public RequestConventions Conventions { get; } = new(tracer.Recorder);
 
@@ -54,6 +55,6 @@ internal sealed class RequestSettings(Tracer tracer, IEnumerable<RequestHook> ho
             if (pattern.IsMatch(path))
                 return true;
         }
-        return _ignoredMethods.Contains(method) || _ignoredPaths.Contains(path) || Viewer?.Includes(path) == true;
+        return (_hasIgnoreLists && (_ignoredMethods.Contains(method) || _ignoredPaths.Contains(path))) || Viewer?.Includes(path) == true;
     }
 }

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http;
@@ -7,20 +6,43 @@ using Microsoft.AspNetCore.Routing.Patterns;
 
 namespace Tapping;
 
+/// <param name="SpanName">Such as <c>GET /items/{id}</c>.</param>
+/// <param name="Template">Null if no route matched.</param>
+internal sealed record RouteName(string SpanName, string? Template);
+
 /// <summary>Names server spans by method and route template, so that a caller cannot make up new names.</summary>
 internal sealed class RouteNames
 {
-    private readonly ConditionalWeakTable<RouteEndpoint, Names> _known = [];
+    // The last stands for all others.
+    private static readonly string[] s_methods = ["GET", "POST", "PUT", "DELETE", "PATCH", "HEAD", "OPTIONS", "CONNECT", "TRACE", "QUERY", "HTTP"];
+    private static readonly RouteName[] s_unrouted = [.. s_methods.Select(method => new RouteName(method, null))];
 
-    public static string KnownMethod(string method) => method is "GET" or "POST" or "PUT" or "DELETE" or "PATCH" or "HEAD" or "OPTIONS" or "CONNECT" or "TRACE" or "QUERY" ? method : "HTTP";
+    // For each endpoint, a name in the place of each method that it has been called with. Two threads may both make one.
+    private readonly ConditionalWeakTable<RouteEndpoint, RouteName?[]> _known = [];
 
-    public (string Name, string? Route) Of(string method, Endpoint? endpoint)
+    public static string KnownMethod(string method) => s_methods[IndexOf(method)];
+
+    public RouteName Of(string method, Endpoint? endpoint)
     {
-        method = KnownMethod(method);
+        int index = IndexOf(method);
         if (endpoint is not RouteEndpoint routed)
-            return (method, null);
-        Names names = _known.GetValue(routed, static routed => new Names(TemplateOf(routed.RoutePattern)));
-        return (names.ByMethod.GetOrAdd(method, static (method, route) => $"{method} {route}", names.Route), names.Route);
+            return s_unrouted[index];
+        RouteName?[] byMethod = _known.GetValue(routed, static _ => new RouteName?[s_methods.Length]);
+        return byMethod[index] ??= Name(s_methods[index], routed);
+    }
+
+    private static int IndexOf(string method)
+    {
+        int index = 0;
+        while (index < s_methods.Length - 1 && s_methods[index] != method)
+            index++;
+        return index;
+    }
+
+    private static RouteName Name(string method, RouteEndpoint endpoint)
+    {
+        string template = TemplateOf(endpoint.RoutePattern);
+        return new RouteName($"{method} {template}", template);
     }
 
     // MVC's conventional routes share one template, so the controller and action that an endpoint requires are filled in.
@@ -29,14 +51,11 @@ internal sealed class RouteNames
         string template = pattern.RawText ?? "";
         foreach ((string parameter, object? required) in pattern.RequiredValues)
         {
+            string placeholder = $@"\{{{Regex.Escape(parameter)}([=:?][^}}]*)?\}}";
             if (required is string { Length: > 0 } value)
-                template = Regex.Replace(template, $@"\{{{Regex.Escape(parameter)}([=:?][^}}]*)?\}}", _ => value, RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
+                template = Regex.Replace(template, placeholder, _ => value, RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
         }
-        return template.StartsWith('/') ? template : "/" + template;
-    }
 
-    private sealed record Names(string Route)
-    {
-        public ConcurrentDictionary<string, string> ByMethod { get; } = new(concurrencyLevel: 1, capacity: 2);
+        return template.StartsWith('/') ? template : "/" + template;
     }
 }

@@ -33,7 +33,7 @@ internal sealed class WebModule : IHostModule, IStartupFilter, IDeveloperPageExc
     // The developer exception page swallows the exception, and may leave no feature that names it.
     public Task HandleExceptionAsync(ErrorContext errorContext, Func<ErrorContext, Task> next)
     {
-        errorContext.HttpContext.Features.Get<TracedRequest>()?.HandledException = errorContext.Exception;
+        errorContext.HttpContext.Features.Get<TracedRequest>()?.Extras.HandledException = errorContext.Exception;
         return next(errorContext);
     }
 }

@@ -25,18 +25,12 @@ internal static class ActivityIds
     public static ActivityContext Convert(in TraceContext context)
     {
         ActivityTraceFlags flags = context.Decision == true ? ActivityTraceFlags.Recorded : ActivityTraceFlags.None;
-        var spanId = context.SpanId.IsEmpty ? default : ActivitySpanId.CreateFromString(HexOf(context.SpanId));
+        var spanId = context.SpanId.IsEmpty ? default : ActivitySpanId.CreateFromString(context.SpanId.ToString());
         return new ActivityContext(ActivityTraceId.CreateFromString(HexOf(context.TraceId)), spanId, flags, context.TraceState, isRemote: true);
     }
 
     /// <summary>Always 32 digits.</summary>
-    public static string HexOf(TraceId id) => string.Create(32, id, static (text, id) =>
-    {
-        Hex.Write(id.High, text);
-        Hex.Write(id.Low, text[16..]);
-    });
-
-    public static string HexOf(SpanId id) => string.Create(16, id, static (text, id) => Hex.Write(id.Value, text));
+    public static string HexOf(TraceId id) => Hex.Of(id.High, id.Low);
 
     /// <summary>Gives a started activity the ids and the sampling decision of a span.</summary>
     /// <param name="activity">The activity.</param>
@@ -89,9 +83,9 @@ internal static class ActivityIds
             ActivityFields.TraceId(activity) = HexOf(id.TraceId);
             // The other tracer never saw this span's parent, so for it the activity is a root.
             if (!isShared && id.ParentId is { } parent)
-                ActivityFields.ParentSpanId(activity) = HexOf(parent);
+                ActivityFields.ParentSpanId(activity) = parent.ToString();
         }
-        ActivityFields.SpanId(activity) = HexOf(id.SpanId);
+        ActivityFields.SpanId(activity) = id.SpanId.ToString();
         ActivityFields.CachedId(activity) = null;
         if (activity.GetCustomProperty(LoggedIdsProperty) is not null)
             activity.SetCustomProperty(LoggedIdsProperty, null);

@@ -126,6 +126,8 @@ public static class Annotate
     /// <summary>Names the span, unless the application has renamed it.</summary>
     internal static Delta DefaultName(string name) => new(SpanChange.DefaultName, new TagValue(name));
 
+    internal static Delta Conventions(SpanConventions? conventions) => conventions is null ? default : new(SpanChange.Conventions, TagValue.Carrying(conventions));
+
     /// <summary>The other side of the call, whatever the span's kind.</summary>
     internal static Delta Remote(ServiceEndpoint? remote) => Address(SpanChange.Remote, remote);
 
@@ -133,5 +135,5 @@ public static class Annotate
     private static Delta Tag(string? key, TagValue value, ServiceEndpoint? endpoint) =>
         endpoint is null ? new(key, value) : new(new SpanChange.PlacedTag(key ?? "", endpoint), value);
 
-    private static Delta Address(SpanChange side, ServiceEndpoint? endpoint) => endpoint is null ? default : new(side, new TagValue(endpoint));
+    private static Delta Address(SpanChange side, ServiceEndpoint? endpoint) => endpoint is null ? default : new(side, TagValue.Carrying(endpoint));
 }

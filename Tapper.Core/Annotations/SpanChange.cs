@@ -7,6 +7,7 @@ internal abstract class SpanChange
     public static readonly SpanChange DefaultName = new DefaultNameChange();
     public static readonly SpanChange Service = new ServiceChange();
     public static readonly SpanChange Remote = new RemoteChange();
+    public static readonly SpanChange Conventions = new ConventionsChange();
     public static readonly SpanChange Async = new AsyncChange();
     public static readonly SpanChange Error = new ErrorChange();
     public static readonly SpanChange Status = new StatusChange();
@@ -66,7 +67,7 @@ internal abstract class SpanChange
     {
         public static readonly Address Client = new(SpanKind.Client), Server = new(SpanKind.Server);
 
-        public override void Apply(SpanEditor span, in TagValue value) => span.SetAddress(side, value.Endpoint!);
+        public override void Apply(SpanEditor span, in TagValue value) => span.SetAddress(side, (ServiceEndpoint)value.Carried!);
     }
 
     internal sealed class Thrown(Exception exception) : SpanChange
@@ -101,7 +102,12 @@ internal abstract class SpanChange
 
     private sealed class RemoteChange : SpanChange
     {
-        public override void Apply(SpanEditor span, in TagValue value) => span.SetRemote(value.Endpoint!);
+        public override void Apply(SpanEditor span, in TagValue value) => span.SetRemote((ServiceEndpoint)value.Carried!);
+    }
+
+    private sealed class ConventionsChange : SpanChange
+    {
+        public override void Apply(SpanEditor span, in TagValue value) => span.SetConventions((SpanConventions)value.Carried!);
     }
 
     private sealed class AsyncChange : SpanChange

@@ -68,17 +68,13 @@ internal sealed class HeldSpans
         return root;
     }
 
-    public FinishedSpan[] TakeAll()
+    public void Clear()
     {
-        // Copied and cleared by hand: for a handful of spans the list's bulk operations cost more.
-        Span<FinishedSpan> spans = CollectionsMarshal.AsSpan(_spans);
-        var taken = new FinishedSpan[spans.Length];
-        for (int i = 0; i < spans.Length; i++)
-            taken[i] = spans[i];
+        // An idle builder must not keep the list of its largest trace.
         if (_byId is null)
             _spans.Clear();
         else
-            (_spans, _byId) = ([], null);
-        return taken;
+            _spans = [];
+        _byId = null;
     }
 }

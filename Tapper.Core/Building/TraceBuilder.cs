@@ -7,177 +7,240 @@ internal interface ITraceOutlet
 
     TraceGate Gate { get; }
 
-    void Report(FinishedTrace trace);
+    void Report(RecordedTrace source, FinishedTrace spans);
 }
 
-/// <summary>A trace's state machine: it turns the recorded calls into spans. One trace at a time, on one thread.</summary>
-internal sealed class TraceBuilder
+/// <summary>
+/// Turns a trace's calls into spans, and reports them. When the trace ends is not its business: the calls say so.
+/// It serves one trace at a time, on one thread.
+/// </summary>
+internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
 {
-    private const int TagsOfRequest = 6;
-
     private readonly HeldSpans _spans = new();
-    private readonly Recorder _recorder;
-    private readonly ITraceOutlet _outlet;
-    private readonly SpanEditor _editor;
+    private readonly SpanEditor _editor = new(recorder.Limits, recorder.Counters, recorder.Urls);
     private RecordedTrace _trace = null!;
+    private RootPlace _rootPlace;
     private int _finishedChildren;
-    private long _lastChildEnd;
-    private long _lastCall;
-    private long _lastChunk;
-    private bool _hasRootLeft;
 
-    public TraceBuilder(Recorder recorder, ITraceOutlet outlet) =>
-        (_recorder, _outlet, _editor) = (recorder, outlet, new SpanEditor(_spans, recorder.Limits, recorder.Counters, recorder.Urls));
+    // Unix ticks, for the end of an async root.
+    private long _lastChildEnd;
+    private long _lastCallTime;
+
+    // A timestamp, or 0 before the first chunk.
+    private long _lastChunkAt;
+
+    /// <summary>The root can leave before the trace ends, if only independent spans go on.</summary>
+    private enum RootPlace
+    {
+        WithTrace,
+
+        /// <summary>It could leave, but a filter may yet match a span that goes on. A flush sends it all the same.</summary>
+        Withheld,
+
+        /// <summary>It has been reported, and a copy of its ids and times stays in its place.</summary>
+        Reported,
+    }
 
     public ReadOnlySpan<FinishedSpan> Held => _spans.All;
 
-    /// <summary>Whether the root has finished, and stays only because a filter may yet match a span that goes on.</summary>
-    public bool WithholdsRoot { get; private set; }
+    public bool WithholdsRoot => _rootPlace == RootPlace.Withheld;
 
-    /// <summary>Applies the calls in order. True if they ended the trace, which has then been reported.</summary>
-    public bool Apply(RecordedTrace trace, Inbox inbox)
+    /// <summary>Applies the calls in order. If the trace is over, it has then been reported.</summary>
+    public void Apply(RecordedTrace trace, CollectedCalls collected)
     {
         _trace = trace;
-        ReadOnlySpan<Delta> pending = inbox.Deltas;
-        foreach (ref readonly Call call in inbox.Calls)
+        if (_spans.Count == 0 && trace is SelfDescribedTrace described)
         {
-            ReadOnlySpan<Delta> deltas = pending[..call.DeltaCount];
-            pending = pending[call.DeltaCount..];
-            long time = call.HasOwnTime ? call.Time : _trace.Clock.ToUnixTicks(call.Time);
-            switch (call.Type)
-            {
-                case CallType.Start:
-                    Start(call, time);
-                    _editor.Apply(deltas);
-                    break;
-                case CallType.Update or CallType.Finish:
-                    Change(call, time, deltas);
-                    break;
-                case CallType.Release:
-                    ReleaseRoot(time);
-                    break;
-                default:
-                    End(call.Type, time);
-                    return true;
-            }
-            _lastCall = Math.Max(_lastCall, time);
+            StartSpan(trace.RootSpanId, trace.RootParentId, described.RootKind, trace.Clock.ToUnixTicks(trace.StartedAt));
+            described.WriteRootStart(_editor);
         }
-        return false;
+
+        if (collected.Inbox is { } inbox)
+            ApplyCalls(inbox);
+        else if (collected.CollectAgainAt is null)
+            EndAlone((SelfDescribedTrace)trace);
     }
 
-    /// <summary>Sends on the finished children of a trace that has held some for a whole TTL.</summary>
-    public void ReleaseOldChildren(long now)
+    /// <summary>Reports the finished children of a trace that has held some for a whole TTL.</summary>
+    public void ReportOldChildren(long now)
     {
-        _lastChunk = _lastChunk == 0 ? _trace.StartedAt : _lastChunk;
-        if (now - _lastChunk < _trace.Ttl)
+        long heldSince = _lastChunkAt == 0 ? _trace.StartedAt : _lastChunkAt;
+        if (now - heldSince < _trace.Setup.Timeouts.Ttl)
             return;
-        _lastChunk = now;
-        if (_finishedChildren > 0 && !_outlet.Gate.NeedsWhole(_trace))
+        _lastChunkAt = now;
+        if (_finishedChildren > 0 && !outlet.Gate.NeedsWhole(_trace))
             ReportChunk();
     }
 
     /// <summary>Reports the finished root with its finished children, while the independent spans go on.</summary>
     public void ReportRoot()
     {
-        (_hasRootLeft, WithholdsRoot, _finishedChildren) = (true, false, 0);
-        Report([_spans.TakeRoot(), .. _spans.TakeFinishedChildren()], hasRoot: true);
+        _rootPlace = RootPlace.Reported;
+        _finishedChildren = 0;
+        FinishedSpan root = _spans.TakeRoot();
+        _editor.Root = _spans.Root;
+        ReportWhileLive([root, .. _spans.TakeFinishedChildren()], hasRoot: true);
     }
 
     /// <summary>Forgets the trace, whatever state it is in.</summary>
     public void Reset()
     {
-        if (_spans.Count > 0)
-            _spans.TakeAll();
-        _editor.Release();
-        (_trace, _finishedChildren, _lastChildEnd, _lastCall, _lastChunk, _hasRootLeft, WithholdsRoot) = (null!, 0, 0, 0, 0, false, false);
+        _spans.Clear();
+        _editor.Reset();
+        _trace = null!;
+        _rootPlace = RootPlace.WithTrace;
+        _finishedChildren = 0;
+        _lastChildEnd = 0;
+        _lastCallTime = 0;
+        _lastChunkAt = 0;
     }
 
-    private void Start(in Call call, long time)
+    private static void SetEnd(FinishedSpan span, long time, SpanEnding ending)
+    {
+        span.EndTime = Math.Max(time, span.StartTime + UnixTicks.PerMicrosecond);
+        span.Ending = ending;
+    }
+
+    private void ApplyCalls(Inbox inbox)
+    {
+        TraceClock clock = _trace.Clock;
+        ReadOnlySpan<Delta> laterDeltas = inbox.Deltas;
+        foreach (ref readonly Call call in inbox.Calls)
+        {
+            ReadOnlySpan<Delta> deltas = laterDeltas[..call.DeltaCount];
+            laterDeltas = laterDeltas[call.DeltaCount..];
+            long time = call.HasOwnTime ? call.Time : clock.ToUnixTicks(call.Time);
+            switch (call.Type)
+            {
+                case CallType.Start:
+                    StartSpan(call.SpanId, call.ParentId, call.Kind, time);
+                    ApplySubject(call.Subject);
+                    _editor.Apply(deltas);
+                    break;
+                case CallType.Update or CallType.Finish:
+                    ChangeSpan(call, time, deltas);
+                    break;
+                case CallType.LeaveIndependents:
+                    LeaveIndependents(time);
+                    break;
+                default:
+                    End(time, hasTimedOut: call.Type == CallType.TimeOut);
+                    return;
+            }
+
+            _lastCallTime = Math.Max(_lastCallTime, time);
+        }
+    }
+
+    private void StartSpan(ulong spanId, ulong parentId, SpanKind kind, long time)
     {
         bool isRoot = _spans.Count == 0;
-        FinishedSpan span = _outlet.Pool.Rent(_trace.TraceId, call.SpanId, call.ParentId, _trace.Endpoint, time);
-        span.Kind = call.Kind <= SpanKind.Consumer ? call.Kind : SpanKind.Local;
+        FinishedSpan span = outlet.Pool.Rent(_trace.TraceId, spanId, parentId, _trace.Endpoint, time);
+        span.Kind = kind <= SpanKind.Consumer ? kind : SpanKind.Local;
         span.Shared = isRoot && _trace.SharesRootSpan;
-        // A request's root gets as many tags again when it ends.
-        if (isRoot && _trace.Inherited?.RequestId is not null)
-            span.ReserveTags(TagsOfRequest);
+        if (isRoot)
+            _editor.Root = span;
         _spans.Add(span);
         _editor.Open(span, time);
-        if (call.Subject is SpanOpening opening)
-        {
-            _editor.SetDefaultName(opening.Name);
-            span.IsIndependent = opening.IsIndependent;
-            if (opening.Remote is { } remote)
-                _editor.SetRemote(remote);
-            if (!string.IsNullOrEmpty(opening.Local))
-                _editor.SetTag(TagKeys.LocalComponent, new TagValue(opening.Local));
-        }
-        else
-        {
-            _editor.SetDefaultName(call.Subject as string ?? "");
-        }
     }
 
-    private void Change(in Call call, long time, ReadOnlySpan<Delta> deltas)
+    private void ApplySubject(object? subject)
     {
-        FinishedSpan? span = _spans.Find(call.SpanId);
-        if (span is null || (call.Type == CallType.Finish && !span.IsOpen) || (_hasRootLeft && span == _spans.Root))
+        if (subject is not SpanOpening opening)
         {
-            _recorder.Counters.AddDroppedAnnotations(deltas.Length);
-            _editor.Open(_spans.Root, time);
-            if (Inbox.HasAsync(deltas))
-                _editor.MarkTraceAsync();
+            _editor.SetDefaultName(subject as string ?? "");
             return;
         }
-        _editor.Open(span, time);
+
+        _editor.SetDefaultName(opening.Name);
+        _spans.All[^1].IsIndependent = opening.IsIndependent;
+        if (opening.Remote is { } remote)
+            _editor.SetRemote(remote);
+        if (!string.IsNullOrEmpty(opening.Local))
+            _editor.SetTag(TagKeys.LocalComponent, new TagValue(opening.Local));
+    }
+
+    private void ChangeSpan(in Call call, long time, ReadOnlySpan<Delta> deltas)
+    {
+        FinishedSpan? span = _spans.Find(call.SpanId);
+        bool isFinish = call.Type == CallType.Finish;
+        bool hasLeft = span is null || (_rootPlace == RootPlace.Reported && span == _spans.Root);
+        if (hasLeft || (isFinish && !span!.IsOpen))
+        {
+            _editor.Open(_spans.Root, time);
+            _editor.Discard(deltas);
+            return;
+        }
+
+        _editor.Open(span!, time);
         _editor.Apply(deltas);
-        if (call.Type != CallType.Finish)
+        if (!isFinish)
             return;
-        SetEnd(span, time, SpanEnding.Finished);
-        if (span == _spans.Root)
-            return;
-        _lastChildEnd = Math.Max(_lastChildEnd, span.EndTime);
+        SetEnd(span!, time, SpanEnding.Finished);
+        if (span != _spans.Root)
+            NoteFinishedChild(span!);
+    }
+
+    private void NoteFinishedChild(FinishedSpan child)
+    {
+        _lastChildEnd = Math.Max(_lastChildEnd, child.EndTime);
+        _finishedChildren++;
         // Waiting for a share of what is held keeps the scans linear when thousands of spans stay open.
-        if (++_finishedChildren < _recorder.ChunkSpans || _finishedChildren < _spans.Count / 8)
+        if (_finishedChildren < recorder.ChunkSpans || _finishedChildren < _spans.Count / 8)
             return;
-        if (_spans.Count >= _recorder.Limits.SpansPerTrace / 2 || !_outlet.Gate.NeedsWhole(_trace))
+        bool isNearLimit = _spans.Count >= recorder.Limits.SpansPerTrace / 2;
+        if (isNearLimit || !outlet.Gate.NeedsWhole(_trace))
             ReportChunk();
     }
 
-    private void End(CallType cause, long time)
+    private void EndAlone(SelfDescribedTrace trace)
+    {
+        long time = trace.Clock.ToUnixTicks(trace.RootFinishedAt);
+        _editor.Open(_spans.Root, time);
+        trace.WriteRootEnd(_editor);
+        SetEnd(_spans.Root, time, SpanEnding.Finished);
+        End(time, hasTimedOut: false);
+    }
+
+    private void End(long time, bool hasTimedOut)
     {
         if (_editor.AsyncSince != 0)
-            EndAsyncRoot(_spans.Root, cause);
-        EndOpenSpans(time, timedOut: cause == CallType.Expire, sparesIndependent: false);
-        if (!_hasRootLeft)
-            Report(_spans.TakeAll(), hasRoot: true);
+            EndAsyncRoot(_spans.Root, hasTimedOut);
+        EndOpenSpans(time, hasTimedOut, sparesIndependent: false);
+        if (_rootPlace != RootPlace.Reported)
+            Report(_spans.All, hasRoot: true);
         else if (_spans.Count > 1)
             ReportChunk();
     }
 
-    private void ReleaseRoot(long time)
+    private void LeaveIndependents(long time)
     {
-        // A parent stands before its children, so one pass reaches them all.
+        // What started under an independent span goes on with it. A parent stands before its children, so one pass reaches them all.
         foreach (FinishedSpan span in _spans.All[1..])
-            span.IsIndependent |= _spans.Find(span.ParentBits) is { IsIndependent: true } parent && parent != _spans.Root;
-        EndOpenSpans(time, timedOut: false, sparesIndependent: true);
-        _outlet.Gate.JudgeSoFar(_trace, _spans.All);
-        if (_outlet.Gate.NeedsWhole(_trace))
-            WithholdsRoot = !_outlet.Gate.IsUndecided(_trace);
-        else
+        {
+            if (_spans.Find(span.ParentBits) is { IsIndependent: true } parent && parent != _spans.Root)
+                span.IsIndependent = true;
+        }
+
+        EndOpenSpans(time, hasTimedOut: false, sparesIndependent: true);
+        outlet.Gate.JudgeSoFar(_trace, _spans.All);
+        if (!outlet.Gate.NeedsWhole(_trace))
             ReportRoot();
+        else if (!outlet.Gate.IsUndecided(_trace))
+            _rootPlace = RootPlace.Withheld;
     }
 
-    private void EndOpenSpans(long time, bool timedOut, bool sparesIndependent)
+    private void EndOpenSpans(long time, bool hasTimedOut, bool sparesIndependent)
     {
         foreach (FinishedSpan span in _spans.All)
         {
             if (!span.IsOpen || (sparesIndependent && span.IsIndependent))
                 continue;
-            SetEnd(span, time, timedOut ? SpanEnding.Timeout : SpanEnding.Unfinished);
+            SetEnd(span, time, hasTimedOut ? SpanEnding.Timeout : SpanEnding.Unfinished);
             _editor.Open(span, time);
-            _editor.Mark(timedOut ? EventNames.Timeout : EventNames.Unfinished, span.EndTime);
+            _editor.Mark(hasTimedOut ? EventNames.Timeout : EventNames.Unfinished, span.EndTime);
         }
+
         if (_trace.DroppedSpans > 0)
         {
             _editor.Open(_spans.Root, time);
@@ -185,12 +248,13 @@ internal sealed class TraceBuilder
         }
     }
 
-    private void EndAsyncRoot(FinishedSpan root, CallType cause)
+    private void EndAsyncRoot(FinishedSpan root, bool hasTimedOut)
     {
         _editor.Open(root, _editor.AsyncSince);
         _editor.Mark(EventNames.Async, _editor.AsyncSince);
-        if (root.IsOpen && cause == CallType.Expire && _finishedChildren == _spans.Count - 1)
-            SetEnd(root, _lastCall, SpanEnding.Finished);
+        // Going quiet is how an async trace is meant to end, so a root with no open child has not timed out.
+        if (root.IsOpen && hasTimedOut && _finishedChildren == _spans.Count - 1)
+            SetEnd(root, _lastCallTime, SpanEnding.Finished);
         if (root.IsOpen || _lastChildEnd <= root.EndTime)
             return;
         // The root grows to cover its children, while cr or ss stays at the moment of the answer.
@@ -203,10 +267,16 @@ internal sealed class TraceBuilder
     {
         _finishedChildren = 0;
         _trace.HasLeftInChunks = true;
-        Report(_spans.TakeFinishedChildren(), hasRoot: false);
+        ReportWhileLive(_spans.TakeFinishedChildren(), hasRoot: false);
     }
 
-    private void Report(FinishedSpan[] spans, bool hasRoot)
+    private void ReportWhileLive(ReadOnlySpan<FinishedSpan> spans, bool hasRoot)
+    {
+        Report(spans, hasRoot);
+        _trace.NoteReported(spans.Length);
+    }
+
+    private void Report(ReadOnlySpan<FinishedSpan> spans, bool hasRoot)
     {
         foreach (FinishedSpan span in spans)
         {
@@ -215,13 +285,7 @@ internal sealed class TraceBuilder
             _editor.Open(span, span.EndTime);
             _editor.Seal();
         }
-        _outlet.Report(new FinishedTrace(spans, hasRoot, _trace));
-        _trace.Release(spans.Length);
-    }
 
-    private static void SetEnd(FinishedSpan span, long time, SpanEnding ending)
-    {
-        span.EndTime = Math.Max(time, span.StartTime + UnixTicks.PerMicrosecond);
-        span.Ending = ending;
+        outlet.Report(_trace, outlet.Pool.RentTrace(spans, hasRoot, _trace));
     }
 }

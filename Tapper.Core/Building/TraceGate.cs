@@ -14,7 +14,7 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunn
     /// <summary>Applies what the spans have shown already, so that those which are reported apart from them share their fate.</summary>
     public void JudgeSoFar(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held)
     {
-        RecordedTrace whole = trace.Origin ?? trace;
+        RecordedTrace whole = trace.Setup.Origin ?? trace;
         if (IsUndecided(trace) && !whole.Verdict.IsByHand && recorder.Sampler.Tail?.KeepsAny(held) == true)
             trace.Verdict = whole.Verdict = Verdict.Chosen;
         if (rules?.HasFilter == true && !whole.IsFiltered)
@@ -22,12 +22,12 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunn
     }
 
     /// <summary>Redacts copies of a live trace's spans. False if a rule would drop the trace.</summary>
-    public bool MayShow(RecordedTrace trace, List<FinishedSpan> copies) => !(trace.Origin ?? trace).IsFiltered && Clean([.. copies]) == true;
+    public bool MayShow(RecordedTrace trace, List<FinishedSpan> copies) => !(trace.Setup.Origin ?? trace).IsFiltered && Clean([.. copies]) == true;
 
     /// <summary>Why the trace goes to no ordinary reporter; null if it is kept.</summary>
-    public DropReason? Judge(FinishedTrace trace)
+    public DropReason? Judge(RecordedTrace source, FinishedTrace trace)
     {
-        RecordedTrace whole = trace.Source.Origin ?? trace.Source;
+        RecordedTrace whole = source.Setup.Origin ?? source;
         if (trace.Verdict is { Sampled: false, IsByHand: false })
         {
             bool? isKept = whole.Verdict is { Sampled: false, IsByHand: false } ? TailKeeps(trace) : false;
@@ -44,7 +44,9 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunn
                 return GiveUp(trace);
             whole.IsFiltered |= !mayLeave;
         }
-        return whole.IsFiltered && isSeen ? DropReason.Filtered : trace.Verdict.Sampled ? null : DropReason.NotSampled;
+        if (whole.IsFiltered && isSeen)
+            return DropReason.Filtered;
+        return trace.Verdict.Sampled ? null : DropReason.NotSampled;
     }
 
     private bool? TailKeeps(FinishedTrace trace) => recorder.Sampler.Tail switch

@@ -12,12 +12,10 @@ internal static class Ambient
     // A loop that starts traces and never finishes them must not grow its stack for ever.
     private const int MostNestedTraces = 1024;
 
-    private static readonly AsyncLocal<AmbientFrame?> s_top = new();
-
-    private static readonly AmbientFrame s_reporting = new(TapperId.Ignore, null, isScope: false);
+    private static readonly AsyncLocal<bool> s_isReporting = new();
 
     /// <summary>Whether this flow is sending a batch. What it causes must not be sent in turn, or that would never end.</summary>
-    public static bool IsReporting => s_top.Value == s_reporting;
+    public static bool IsReporting => s_isReporting.Value;
 
     /// <summary>Null if nothing set an id. A frame may hold <see cref="TapperId.Ignore"/> on purpose.</summary>
     public static AmbientFrame? Top
@@ -25,7 +23,7 @@ internal static class Ambient
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            AmbientFrame? top = s_top.Value;
+            AmbientFrame? top = FrameStore.Top;
             if (Activity.Current is { } activity && activity != top?.Activity)
                 top = FrameFor(activity, top);
             return top?.Scope is { IsWithdrawn: true } ? BelowWithdrawn(top) : top;
@@ -40,33 +38,37 @@ internal static class Ambient
     {
         var frame = new AmbientFrame(id, Top, isScope: true);
         StandIns.Follow(frame, frame.Below);
-        return s_top.Value = frame;
+        return FrameStore.Top = frame;
     }
 
     /// <summary>The same for a caller that sees to the activity itself.</summary>
     public static AmbientFrame EnterAbove(AmbientFrame? below, TapperId id, bool isShown)
     {
         AmbientFrame? kept = below?.Depth >= MostNestedTraces ? null : below;
-        return s_top.Value = new AmbientFrame(id, kept, isScope: true) { Activity = Activity.Current, IsShown = isShown };
+        return FrameStore.Top = new AmbientFrame(id, kept, isScope: true) { Activity = Activity.Current, IsShown = isShown };
     }
 
     /// <summary>Starts a flow over, with one id or none. Its owner restores the whole execution context afterwards.</summary>
     public static AmbientFrame? Reset(TapperId? id)
     {
         Activity.Current = null;
-        return s_top.Value = id is { } current ? new AmbientFrame(current, null, isScope: true) : null;
+        return FrameStore.Top = id is { } current ? new AmbientFrame(current, null, isScope: true) : null;
     }
 
-    public static void EnterReporting() => s_top.Value = s_reporting;
+    public static void EnterReporting()
+    {
+        s_isReporting.Value = true;
+        FrameStore.Top = new AmbientFrame(TapperId.Ignore, null, isScope: false);
+    }
 
     public static void Leave(AmbientFrame scope)
     {
         scope.HasEnded = true;
         scope.StandIns?.Record();
-        AmbientFrame? top = s_top.Value;
+        AmbientFrame? top = FrameStore.Top;
         if (top?.Scope == scope)
         {
-            s_top.Value = top.Below;
+            FrameStore.Top = top.Below;
             StandIns.GoBack(top);
             return;
         }
@@ -84,7 +86,7 @@ internal static class Ambient
         top = top.Below;
         while (above is not null && above.TryPop(out AmbientFrame? kept))
             top = kept.With(kept.Id, top);
-        s_top.Value = top;
+        FrameStore.Top = top;
     }
 
     /// <summary>Makes the root of a new trace current, until <see cref="PopTrace"/>.</summary>
@@ -96,7 +98,7 @@ internal static class Ambient
             StandIns.Begin(frame, name ?? "", kind, caller);
         else
             StandIns.Follow(frame, below);
-        s_top.Value = frame;
+        FrameStore.Top = frame;
         return id;
     }
 
@@ -107,7 +109,7 @@ internal static class Ambient
             return id;
         AmbientFrame moved = top.With(id, top.Below);
         StandIns.Follow(moved, top);
-        s_top.Value = moved;
+        FrameStore.Top = moved;
         return id;
     }
 
@@ -119,7 +121,7 @@ internal static class Ambient
         AmbientFrame changed = top.With(id, top.Below);
         changed.Activity = Activity.Current;
         StandIns.Replace(changed, wasShown: top.IsShown && changed.Activity is not null, isSameTrace: true);
-        s_top.Value = changed;
+        FrameStore.Top = changed;
     }
 
     /// <summary>Steps out of the current trace, unless a scope holds it and will do so when it ends.</summary>
@@ -128,7 +130,7 @@ internal static class Ambient
         if (Top is not { Scope: null } top)
             return;
         top.StandIns?.Record();
-        s_top.Value = top.Below;
+        FrameStore.Top = top.Below;
         StandIns.GoBack(top);
     }
 

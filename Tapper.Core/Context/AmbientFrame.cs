@@ -3,7 +3,7 @@ using System.Diagnostics;
 namespace Tapping;
 
 /// <summary>One entry of an async flow's stack of ids.</summary>
-internal sealed class AmbientFrame
+internal class AmbientFrame
 {
     public AmbientFrame(TapperId id, AmbientFrame? below, bool isScope)
     {

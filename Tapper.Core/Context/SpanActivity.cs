@@ -22,7 +22,7 @@ internal class SpanActivity : Activity
         var activity = new SpanActivity(name, frame);
         activity.SetIdFormat(ActivityIdFormat.W3C).SetStartTime(start ?? DateTime.UtcNow);
         if (ActivityFields.AreReachable)
-            activity.MakeCurrent(HexOf(id.TraceId), ActivityIds.HexOf(id.SpanId));
+            activity.MakeCurrent(HexOf(id.TraceId), id.SpanId.ToString());
         else
             activity.SetParentId(ActivityIds.Convert(id.Context).TraceId, default).Start();
         ActivityIds.ShareDecision(activity, id, OtherTracer.IsPresent);

@@ -19,7 +19,7 @@ internal sealed class TraceShedder(DeliveryOptions options) : IShedder<FinishedT
     private readonly long _roomForVital = options.QueueBytes + Math.Min(options.BatchBytes, options.QueueBytes / 4);
 
     // The spans that this queue has shed, for each trace whose root is still to come.
-    private readonly ConditionalWeakTable<RecordedTrace, StrongBox<int>> _chunked = [];
+    private readonly ConditionalWeakTable<TracePart, StrongBox<int>> _chunked = [];
 
     public FinishedTrace? Fit(FinishedTrace trace, long queuedBytes)
     {

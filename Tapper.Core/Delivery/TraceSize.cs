@@ -14,8 +14,8 @@ internal static class TraceSize
     public static long Estimate(FinishedTrace trace)
     {
         Inheritance? inherited = trace.Source.Inherited;
-        long fromCaller = inherited is null ? 0 : Estimate(inherited.Baggage.Header) + Estimate(inherited.RequestId) + Estimate(inherited.Vendor);
-        return TraceBytes + fromCaller + Estimate(trace.SpanArray);
+        long fromCaller = inherited is null ? 0 : Estimate(inherited.Baggage.Header) +  Estimate(inherited.Vendor);
+        return TraceBytes + fromCaller + Estimate(trace.Source.RequestId) + Estimate(trace.SpanArray);
     }
 
     public static long Estimate(FinishedSpan[] spans)

@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace Tapping;
 
 /// <summary>The 64-bit id of a span within its trace.</summary>
@@ -19,7 +17,7 @@ public readonly record struct SpanId(ulong Value)
     public static bool TryParse(ReadOnlySpan<char> text, out SpanId id) => TryParse(text, allowUpperCase: true, out id);
 
     /// <summary>16 lower-case hexadecimal digits.</summary>
-    public override string ToString() => Value.ToString("x16", CultureInfo.InvariantCulture);
+    public override string ToString() => Hex.Of(Value);
 
     internal static bool TryParse(ReadOnlySpan<char> text, bool allowUpperCase, out SpanId id)
     {

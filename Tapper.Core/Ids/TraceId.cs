@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace Tapping;
 
 /// <summary>The 128-bit id that all spans of a trace share. A 64-bit id has a zero upper half.</summary>
@@ -20,9 +18,7 @@ public readonly record struct TraceId(ulong High, ulong Low)
     public static bool TryParse(ReadOnlySpan<char> text, out TraceId id) => TryParse(text, allowUpperCase: true, out id);
 
     /// <summary>32 lower-case hexadecimal digits, or 16 for a 64-bit id.</summary>
-    public override string ToString() => High == 0
-        ? Low.ToString("x16", CultureInfo.InvariantCulture)
-        : string.Create(CultureInfo.InvariantCulture, $"{High:x16}{Low:x16}");
+    public override string ToString() => High == 0 ? Hex.Of(Low) : Hex.Of(High, Low);
 
     internal static bool TryParse(ReadOnlySpan<char> text, bool allowUpperCase, out TraceId id)
     {

@@ -1,11 +1,13 @@
 namespace Tapping;
 
 /// <summary>The formats that one tracer reads and writes, and how far it trusts its callers.</summary>
-internal sealed class ConfiguredFormats(IEnumerable<HeaderFormat> written, IEnumerable<HeaderFormat> accepted, TrustOptions trust, bool readsOnlyAccepted = false)
-    : HeaderFormat("configured")
+internal sealed class ConfiguredFormats(IEnumerable<HeaderFormat> written, IEnumerable<HeaderFormat> read, TrustOptions trust) : HeaderFormat("configured")
 {
-    private readonly HeaderFormat[] _written = [.. written.Distinct()];
-    private readonly HeaderFormat[] _read = [.. accepted.Concat(readsOnlyAccepted ? [] : written).Select(format => format == B3SingleHeader ? B3 : format).Distinct()];
+    private readonly HeaderFormat[] _written = Distinct(written);
+
+    // Each of B3's forms reads both.
+    private readonly HeaderFormat[] _read = Distinct(read.Select(format => format == B3SingleHeader ? B3 : format));
+
     private readonly bool _trustsIds = trust.Ids;
     private readonly bool _trustsSampling = trust.Sampling;
     private readonly bool _trustsDebug = trust.Debug;
@@ -40,6 +42,9 @@ internal sealed class ConfiguredFormats(IEnumerable<HeaderFormat> written, IEnum
         foreach (HeaderFormat format in _written)
             format.Inject(context, carrier, setHeader);
     }
+
+    // By name, since settings make a user's format once for each list that names it.
+    private static HeaderFormat[] Distinct(IEnumerable<HeaderFormat> formats) => [.. formats.DistinctBy(format => (format.GetType(), format.ToString()))];
 
     // The first format with a trace gives the ids. Others that name the same trace add what only they can carry.
     private static TraceContext Combine(TraceContext first, TraceContext later)

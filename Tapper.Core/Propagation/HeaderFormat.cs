@@ -5,7 +5,9 @@ public abstract class HeaderFormat
 {
     private readonly string _name;
 
-    private protected HeaderFormat(string name) => _name = name;
+    /// <summary>For a format of your own. Add it to a tracer's <c>Propagation</c> to have it written and read, or to its <c>Accept</c> to have it only read.</summary>
+    /// <param name="name">What warnings and the viewer call it.</param>
+    protected HeaderFormat(string name) => _name = name ?? throw new ArgumentNullException(nameof(name));
 
     /// <summary>W3C's <c>traceparent</c>, <c>tracestate</c> and <c>baggage</c>, which OpenTelemetry and .NET use.</summary>
     public static HeaderFormat W3C { get; } = new W3CFormat();

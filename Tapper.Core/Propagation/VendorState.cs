@@ -27,4 +27,6 @@ internal sealed record VendorState
         DatadogTags = first.DatadogTags ?? second.DatadogTags,
         DatadogError = first.DatadogError ?? second.DatadogError,
     };
+
+    public VendorState DecidedBy(Decider maker) => this with { DatadogTags = Tapping.DatadogTags.WithMaker(DatadogTags, maker) };
 }

@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace Tapping;
 
 /// <summary>W3C Trace Context, Level 2, and W3C Baggage.</summary>
@@ -8,9 +6,14 @@ internal sealed class W3CFormat() : HeaderFormat("w3c")
     private const string Parent = "traceparent";
     private const string State = "tracestate";
     private const string BaggageHeader = "baggage";
+    private const int TraceIdAt = 3;
+    private const int SpanIdAt = 36;
+    private const int FlagsAt = 53;
     private const int Length = 55;
     private const int SampledFlag = 1;
     private const int RandomFlag = 2;
+
+    private static readonly VendorState s_random = new() { IsRandom = true };
 
     public override IReadOnlyList<string> HeaderNames { get; } = [Parent, State, BaggageHeader];
 
@@ -26,9 +29,7 @@ internal sealed class W3CFormat() : HeaderFormat("w3c")
     {
         if (context.HasIds)
         {
-            int flags = (context.Decision == true ? SampledFlag : 0) | (context.Vendor?.IsRandom == true ? RandomFlag : 0);
-            setHeader(carrier, Parent, string.Create(
-                CultureInfo.InvariantCulture, stackalloc char[Length], $"00-{context.TraceId.High:x16}{context.TraceId.Low:x16}-{context.SpanId.Value:x16}-0{flags}"));
+            setHeader(carrier, Parent, string.Create(Length, context, WriteParent));
             if (DatadogTraceState.Write(context) is { } state)
                 setHeader(carrier, State, state);
         }
@@ -36,14 +37,36 @@ internal sealed class W3CFormat() : HeaderFormat("w3c")
             setHeader(carrier, BaggageHeader, baggage);
     }
 
-    private static TraceContext ReadParent(ReadOnlySpan<char> value) =>
+    // "00-", 32 digits of the trace id, "-", 16 of the span id, "-", and 2 of the flags.
+    private static void WriteParent(Span<char> text, TraceContext context)
+    {
+        int flags = (context.Decision == true ? SampledFlag : 0) | (context.Vendor?.IsRandom == true ? RandomFlag : 0);
+        "00-________________________________-________________-00".CopyTo(text);
+        Hex.Write(context.TraceId.High, text[TraceIdAt..]);
+        Hex.Write(context.TraceId.Low, text[(TraceIdAt + Hex.DigitsOf64Bits)..]);
+        Hex.Write(context.SpanId.Value, text[SpanIdAt..]);
+        text[^1] = (char)('0' + flags);
+    }
+
+    private static TraceContext ReadParent(ReadOnlySpan<char> value)
+    {
+        bool hasDashes = value.Length >= Length && value[TraceIdAt - 1] == '-' && value[SpanIdAt - 1] == '-' && value[FlagsAt - 1] == '-';
         // A comma means that the header was repeated.
-        value.Length >= Length && value[2] == '-' && value[35] == '-' && value[52] == '-' && !value.Contains(',')
-        && Hex.TryParse(value[..2], allowUpperCase: false, out ulong version) && version != 0xff
-        && (value.Length == Length || (version > 0 && value[Length] == '-'))
-        && TraceId.TryParse(value[3..35], allowUpperCase: false, out TraceId trace)
-        && SpanId.TryParse(value[36..52], allowUpperCase: false, out SpanId span)
-        && Hex.TryParse(value[53..Length], allowUpperCase: false, out ulong flags)
-            ? new TraceContext { TraceId = trace, SpanId = span, Sampled = (flags & SampledFlag) != 0, Vendor = (flags & RandomFlag) != 0 ? new() { IsRandom = true } : null }
-            : default;
+        if (!hasDashes || value.Contains(','))
+            return default;
+        if (!Hex.TryParse(value[..2], allowUpperCase: false, out ulong version) || version == 0xff)
+            return default;
+        // A later version may add fields.
+        if (value.Length > Length && (version == 0 || value[Length] != '-'))
+            return default;
+        if (!TraceId.TryParse(value[TraceIdAt..(SpanIdAt - 1)], allowUpperCase: false, out TraceId trace)
+            || !SpanId.TryParse(value[SpanIdAt..(FlagsAt - 1)], allowUpperCase: false, out SpanId span)
+            || !Hex.TryParse(value[FlagsAt..Length], allowUpperCase: false, out ulong flags))
+        {
+            return default;
+        }
+
+        VendorState? vendor = (flags & RandomFlag) != 0 ? s_random : null;
+        return new TraceContext { TraceId = trace, SpanId = span, Sampled = (flags & SampledFlag) != 0, Vendor = vendor };
+    }
 }

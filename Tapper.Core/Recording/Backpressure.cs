@@ -5,7 +5,7 @@ namespace Tapping;
 /// <summary>Slows callers while a queue with <c>when-full = wait</c> has no room.</summary>
 internal sealed class Backpressure(IReadOnlyList<QueueLedger> queues, TimeSpan maxWait)
 {
-    // What callers may run ahead of the engine, and so the most by which a waiting queue overshoots its bound.
+    // What callers may run ahead of the intake's reader, and so the most by which a waiting queue overshoots its bound.
     public const int MostUnseenItems = 1024;
     private const int MostUnseenCalls = 16_384;
 
@@ -14,25 +14,25 @@ internal sealed class Backpressure(IReadOnlyList<QueueLedger> queues, TimeSpan m
 
     private readonly object _room = new();
 
-    /// <summary>The engine's thread makes the room, so code that it runs must never wait for some.</summary>
+    /// <summary>The intake's reader makes the room, so code that it runs must never wait for some.</summary>
     public static void ExemptThisThread() => s_isExempt = true;
 
     /// <summary>True if there is room, now or within the time limit.</summary>
     public bool Wait(RecordedTrace trace) =>
-        trace.Reporter is null && Wait(trace, static trace => trace.Recorder.Intake.WaitingTraces < MostUnseenItems && trace.Backlog < MostUnseenCalls);
+        trace.Setup.Reporter is null && Wait(trace, IsCollectedInTime);
 
     /// <inheritdoc cref="Wait(RecordedTrace)"/>
-    public bool Wait<TSource>(TSource source, Func<TSource, bool> engineKeepsUp)
+    public bool Wait<TSource>(TSource source, Func<TSource, bool> readerKeepsUp)
     {
         if (s_isExempt)
             return false;
-        if (HasRoom() && engineKeepsUp(source))
+        if (HasRoom() && readerKeepsUp(source))
             return true;
         // Real time: a fake clock must not be able to hold an application's thread.
         long start = Stopwatch.GetTimestamp();
         lock (_room)
         {
-            while (!(HasRoom() && engineKeepsUp(source)))
+            while (!(HasRoom() && readerKeepsUp(source)))
             {
                 TimeSpan left = maxWait - Stopwatch.GetElapsedTime(start);
                 if (left <= TimeSpan.Zero)
@@ -49,6 +49,8 @@ internal sealed class Backpressure(IReadOnlyList<QueueLedger> queues, TimeSpan m
         lock (_room)
             Monitor.PulseAll(_room);
     }
+
+    private static bool IsCollectedInTime(RecordedTrace trace) => trace.Recorder.Intake.WaitingTraces < MostUnseenItems && trace.Backlog < MostUnseenCalls;
 
     private bool HasRoom()
     {

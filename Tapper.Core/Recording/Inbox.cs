@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
-/// <summary>The calls that a trace's actor has yet to see. Gathering them saves a message for each call.</summary>
+/// <summary>
+/// The calls of one trace that have yet to be built into spans. Gathering them saves a message for each call.
+/// Callers write to it under the trace's lock. Once it has been collected, it is the collecting thread's alone.
+/// </summary>
 internal sealed class Inbox
 {
     private const int LargestToReuse = 64;
@@ -12,9 +15,13 @@ internal sealed class Inbox
     private int _callCount;
     private int _deltaCount;
     private OpenSpans _openChildren;
+    private OpenSpans _openIndependents;
 
-    /// <summary>The trace's own state, which goes from each of its inboxes to the next. Here it is pooled, and costs a trace no memory.</summary>
+    /// <summary>The trace's open spans but for its root. They are kept here because an inbox is reused, and so costs a trace no memory.</summary>
     public ref OpenSpans OpenChildren => ref _openChildren;
+
+    /// <summary>The independent ones among them.</summary>
+    public ref OpenSpans OpenIndependents => ref _openIndependents;
 
     public ReadOnlySpan<Call> Calls => _calls.AsSpan(0, _callCount);
 
@@ -23,16 +30,6 @@ internal sealed class Inbox
     public int Size => _callCount + _deltaCount;
 
     public bool IsWorthReusing => _calls.Length <= LargestToReuse && _deltas.Length <= LargestToReuse;
-
-    public static bool HasAsync(ReadOnlySpan<Delta> deltas)
-    {
-        foreach (ref readonly Delta delta in deltas)
-        {
-            if (delta.Subject == SpanChange.Async)
-                return true;
-        }
-        return false;
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref Call Add(CallType type, ulong spanId, long now, in DateTimeOffset? timestamp)
@@ -61,14 +58,22 @@ internal sealed class Inbox
             room[i] = deltas[i];
             isAsync |= deltas[i].Subject == SpanChange.Async;
         }
+
         _deltaCount += deltas.Length;
         call.DeltaCount += deltas.Length;
         return isAsync;
     }
 
-    /// <summary>Writes to all of an empty inbox's memory, which brings it to this core's cache.</summary>
+    /// <summary>Takes over from the trace's previous inbox.</summary>
+    public void Succeed(Inbox previous)
+    {
+        _openChildren = previous._openChildren;
+        _openIndependents = previous._openIndependents;
+    }
+
+    /// <summary>Writes to all of an empty inbox's memory, which brings it to this core's cache. See <see cref="InboxPool.RentForCaller"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Warm()
+    public void PrefetchForWriting()
     {
         _callCount = 0;
         foreach (ref Call call in _calls.AsSpan())
@@ -77,11 +82,13 @@ internal sealed class Inbox
             _deltas[i] = default;
     }
 
-    /// <summary>Reads from each of a filled inbox's cache lines, for the same end. A caller may be writing meanwhile, so the sum means nothing.</summary>
+    /// <summary>Reads from each of a filled inbox's cache lines. A caller may be writing meanwhile, so the sum means nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Fetch()
+    public long PrefetchForReading()
     {
-        (Call[] calls, Delta[] deltas, long sum) = (_calls, _deltas, 0);
+        Call[] calls = _calls;
+        Delta[] deltas = _deltas;
+        long sum = 0;
         for (int i = Math.Min(Math.Min(_callCount, calls.Length), LargestToReuse) - 1; i >= 0; i--)
             sum += calls[i].Time;
         for (int i = Math.Min(Math.Min(_deltaCount, deltas.Length), LargestToReuse) - 1; i >= 0; i -= 2)
@@ -93,7 +100,9 @@ internal sealed class Inbox
     {
         _calls.AsSpan(0, _callCount).Clear();
         _deltas.AsSpan(0, _deltaCount).Clear();
-        _callCount = _deltaCount = 0;
+        _callCount = 0;
+        _deltaCount = 0;
         _openChildren = default;
+        _openIndependents = default;
     }
 }

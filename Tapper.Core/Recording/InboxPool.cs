@@ -1,66 +1,54 @@
-using System.Runtime.InteropServices;
-
 namespace Tapping;
 
-/// <summary>Empty inboxes for reuse. It is not thread-safe: the engine and each lane have their own.</summary>
+/// <summary>Empty inboxes for reuse. It is not thread-safe: each queue of the intake has its own, and so has the intake's reader.</summary>
 internal sealed class InboxPool(int capacity)
 {
-    private const int WarmedTogether = 16;
+    private const int PrefetchedTogether = 16;
 
-    private readonly Inbox?[] _free = new Inbox?[capacity];
-
-    // Padded, as a lane's state is.
-    private Counts _counts;
+    private readonly List<Inbox> _free = [];
+    private int _prefetched;
 
     public Inbox Rent()
     {
-        if (_counts.Free == 0)
+        if (_free.Count == 0)
             return new Inbox();
-        Inbox inbox = _free[--_counts.Free]!;
-        _free[_counts.Free] = null;
+        Inbox inbox = _free[^1];
+        _free.RemoveAt(_free.Count - 1);
         return inbox;
     }
 
     /// <summary>
-    /// For callers. The engine's core wrote these inboxes last, and fetching several at once lets the cache misses
-    /// overlap, where each tracing call would otherwise wait for its own.
+    /// Another core wrote these inboxes last. Fetching several at once lets the cache misses overlap, where each tracing
+    /// call would otherwise wait for its own. GAIN-WARM
     /// </summary>
-    public Inbox RentWarm()
+    public Inbox RentForCaller()
     {
-        if (_counts.Warm == 0)
+        if (_prefetched == 0 && !Tricks.NoWarm)
         {
-            _counts.Warm = Math.Min(WarmedTogether, _counts.Free);
-            foreach (Inbox? inbox in _free.AsSpan(_counts.Free - _counts.Warm, _counts.Warm))
-                inbox!.Warm();
+            _prefetched = Math.Min(PrefetchedTogether, _free.Count);
+            for (int i = 1; i <= _prefetched; i++)
+                _free[^i].PrefetchForWriting();
         }
-        _counts.Warm = Math.Max(0, _counts.Warm - 1);
+
+        _prefetched = Math.Max(0, _prefetched - 1);
         return Rent();
     }
 
     public void Return(Inbox inbox)
     {
-        if (!inbox.IsWorthReusing || _counts.Free == _free.Length)
+        if (!inbox.IsWorthReusing || _free.Count >= capacity)
             return;
         inbox.Clear();
-        _free[_counts.Free++] = inbox;
+        _free.Add(inbox);
     }
 
     public void MoveTo(InboxPool other, int most)
     {
-        int count = Math.Min(Math.Min(most, other._free.Length - other._counts.Free), _counts.Free);
-        Span<Inbox?> moved = _free.AsSpan(_counts.Free -= count, count);
-        moved.CopyTo(other._free.AsSpan(other._counts.Free));
-        moved.Clear();
-        (other._counts.Free, other._counts.Warm) = (other._counts.Free + count, 0);
+        int count = Math.Min(most, Math.Min(other.Room, _free.Count));
+        for (int i = 0; i < count; i++)
+            other._free.Add(Rent());
+        other._prefetched = 0;
     }
 
-    [StructLayout(LayoutKind.Explicit, Size = 136)]
-    private struct Counts
-    {
-        [FieldOffset(64)]
-        public int Free;
-
-        [FieldOffset(68)]
-        public int Warm;
-    }
+    private int Room => capacity - _free.Count;
 }

@@ -1,40 +1,40 @@
-using System.Numerics;
-
 namespace Tapping;
 
-/// <summary>Rouses whatever drains an <see cref="Intake"/>.</summary>
-internal interface IIntakeBell
+/// <summary>Wakes the thread that reads what callers have queued.</summary>
+internal interface IWorkSignal
 {
-    /// <summary>Work is waiting. Unless it is urgent, it may be left for the next burst.</summary>
-    void Ring(bool urgent);
+    /// <summary>Work is waiting. Unless it is urgent, it may be left until more has gathered.</summary>
+    void Signal(bool urgent);
 }
 
-/// <summary>Where callers leave traces for the engine, and where the limit on live traces is kept.</summary>
+/// <summary>
+/// Where callers leave the traces whose calls should be collected, and where the limit on live traces is kept.
+/// Any thread may add to it, and one thread reads it.
+/// </summary>
 internal sealed class Intake
 {
-    public static readonly int LaneCount = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Min(Environment.ProcessorCount, 32));
-
     /// <summary>Empty inboxes kept for bursts, about 1 KB each.</summary>
     public const int SpareInboxes = 4096;
 
-    private const int UrgentBacklog = 512;
+    private const int MostUrgentBacklog = 512;
     private const int MostCredit = 64;
 
-    // The lane in the low byte, and above it the uses left before the thread asks again which core it is on.
-    [ThreadStatic]
-    private static int s_lane;
-
-    private readonly IntakeLane[] _lanes;
+    private readonly IntakeQueue[] _queues;
     private readonly int _maxLive;
-    private readonly IIntakeBell _bell;
-    private RecordedTrace[] _spareQueue = [];
+    private readonly int _urgentBacklog;
+    private readonly IWorkSignal _signal;
+    private DueTrace[] _spareArray = [];
     private long _retired;
-    private volatile bool _closed;
+    private volatile bool _isClosed;
 
-    public Intake(int maxLive, IIntakeBell bell)
+    public Intake(int maxLive, IWorkSignal signal)
     {
-        (_maxLive, _bell) = (maxLive, bell);
-        _lanes = [.. Enumerable.Range(0, LaneCount).Select(_ => new IntakeLane(Math.Max(UrgentBacklog, 2 * SpareInboxes / LaneCount)))];
+        _maxLive = maxLive;
+        _signal = signal;
+        // A trace that has ended counts as live until it is collected, so under a low limit few may wait.
+        _urgentBacklog = Math.Clamp(maxLive / (4 * Cores.Count), 1, MostUrgentBacklog);
+        int inboxesEach = Math.Max(MostUrgentBacklog, 2 * SpareInboxes / Cores.Count);
+        _queues = [.. Enumerable.Range(0, Cores.Count).Select(_ => new IntakeQueue(inboxesEach))];
     }
 
     public int LiveTraces
@@ -42,8 +42,8 @@ internal sealed class Intake
         get
         {
             long live = -Volatile.Read(ref _retired);
-            foreach (IntakeLane lane in _lanes)
-                live += Volatile.Read(ref lane.Admitted);
+            foreach (IntakeQueue queue in _queues)
+                live += queue.Admitted;
             return (int)live;
         }
     }
@@ -53,91 +53,106 @@ internal sealed class Intake
         get
         {
             int waiting = 0;
-            foreach (IntakeLane lane in _lanes)
-                waiting += lane.Waiting;
+            foreach (IntakeQueue queue in _queues)
+                waiting += queue.Waiting;
             return waiting;
         }
     }
 
-    /// <summary>Opens a new trace and queues it, or says why not.</summary>
-    public DropReason? Admit(RecordedTrace trace, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    /// <summary>Queues a new trace, or says why not.</summary>
+    public DropReason? Admit(RecordedTrace trace)
     {
-        trace.LaneIndex = CurrentLane();
-        IntakeLane lane = _lanes[trace.LaneIndex];
+        IntakeQueue queue = _queues[trace.Core];
         int waiting;
-        lane.Gate.Enter();
+        queue.Gate.Enter();
         try
         {
-            if (_closed)
+            if (_isClosed)
                 return DropReason.Shutdown;
-            if (lane.Credit == 0 && (lane.Credit = GrantCredit()) == 0)
+            if (queue.Credit == 0)
+                queue.Credit = GrantCredit();
+            if (queue.Credit == 0)
                 return DropReason.TooManyTraces;
-            trace.Open(lane.Inboxes.RentWarm(), subject, kind, timestamp, deltas);
-            waiting = lane.Add(trace);
-            lane.Credit--;
-            lane.Admitted++;
-            trace.Ledger.CountStartedInLane(trace.LaneIndex);
+            queue.Credit--;
+            trace.Ledger.CountStarted(trace.Core);
+            waiting = queue.Add(trace, isNew: true);
         }
         finally
         {
-            lane.Gate.Exit();
+            queue.Gate.Exit();
         }
-        Ring(waiting);
+
+        SignalIfNeeded(waiting);
         return null;
     }
 
+    /// <summary>Queues a trace again, because it has ended or has gathered many calls.</summary>
     public void Requeue(RecordedTrace trace, bool urgent)
     {
-        IntakeLane lane = _lanes[trace.LaneIndex];
+        IntakeQueue queue = _queues[trace.Core];
         int waiting;
-        lane.Gate.Enter();
+        queue.Gate.Enter();
         try
         {
-            waiting = lane.Add(trace);
+            waiting = queue.Add(trace, isNew: false);
         }
         finally
         {
-            lane.Gate.Exit();
+            queue.Gate.Exit();
         }
-        Ring(urgent ? UrgentBacklog : waiting);
+
+        SignalIfNeeded(urgent ? _urgentBacklog : waiting);
     }
 
-    /// <summary>Moves every waiting trace to the engine's queue, and gives the lanes an inbox for each that new traces took.</summary>
-    public void Drain(Queue<RecordedTrace> into, InboxPool spare)
+    public Inbox RentInbox(byte core)
     {
-        foreach (IntakeLane lane in _lanes)
+        if (Tricks.NoInboxes) return new Inbox();
+        IntakeQueue queue = _queues[core];
+        queue.Gate.Enter();
+        try
         {
-            lane.Gate.Enter();
-            Span<RecordedTrace> taken = lane.Take(ref _spareQueue);
-            spare.MoveTo(lane.Inboxes, lane.TakeNewlyAdmitted());
-            lane.Gate.Exit();
-            foreach (RecordedTrace trace in taken)
-                into.Enqueue(trace);
-            taken.Clear();
-            if (_spareQueue.Length > SpareInboxes * 2)
-                _spareQueue = [];
+            return queue.RentInbox();
+        }
+        finally
+        {
+            queue.Gate.Exit();
         }
     }
 
-    /// <summary>Notes, on the engine's thread, that a trace is over.</summary>
-    public void Retire() => Volatile.Write(ref _retired, _retired + 1);
+    /// <summary>For the reader: takes every waiting trace, and gives callers back the inboxes that it has emptied.</summary>
+    public void Drain(Queue<DueTrace> into, InboxPool emptied)
+    {
+        foreach (IntakeQueue queue in _queues)
+        {
+            queue.Gate.Enter();
+            Span<DueTrace> taken = queue.TakeWaiting(ref _spareArray);
+            queue.Restock(emptied);
+            queue.Gate.Exit();
+
+            foreach (DueTrace due in taken)
+                into.Enqueue(due);
+            taken.Clear();
+            if (_spareArray.Length > SpareInboxes * 2)
+                _spareArray = [];
+        }
+    }
+
+    /// <summary>For the reader: notes that it is done with some traces.</summary>
+    public void Retire(int traces) => Volatile.Write(ref _retired, _retired + traces);
 
     /// <summary>Refuses new traces. The next drain sees every trace that got in.</summary>
-    public void Close() => _closed = true;
+    public void Close() => _isClosed = true;
 
-    private static byte CurrentLane() =>
-        (byte)(s_lane = s_lane >= 0x100 ? s_lane - 0x100 : (64 << 8) | (Thread.GetCurrentProcessorId() & (LaneCount - 1)));
-
-    // One trace at a time close to the limit, so that unused credit in other lanes cannot overshoot it by much.
+    // One trace at a time close to the limit, so that unused credit in other queues cannot overshoot it by much.
     private int GrantCredit()
     {
         int room = _maxLive - LiveTraces;
-        return room <= 0 ? 0 : room > 2 * MostCredit * LaneCount ? MostCredit : 1;
+        return room > 2 * MostCredit * Cores.Count ? MostCredit : Math.Clamp(room, 0, 1);
     }
 
-    private void Ring(int waiting)
+    private void SignalIfNeeded(int waiting)
     {
-        if (waiting is 1 or UrgentBacklog)
-            _bell.Ring(urgent: waiting == UrgentBacklog);
+        if (waiting == 1 || waiting == _urgentBacklog)
+            _signal.Signal(urgent: waiting == _urgentBacklog);
     }
 }

@@ -21,17 +21,16 @@ internal struct OpenSpans
             (_more ??= []).Add(id);
     }
 
-    /// <summary>False if it was not open.</summary>
-    public bool Remove(ulong id)
+    public void Remove(ulong id)
     {
         for (int i = _count - 1; i >= 0; i--)
         {
             if (_first[i] != id)
                 continue;
             _first[i] = _first[--_count];
-            return true;
+            return;
         }
-        return _more?.Remove(id) == true;
+        _more?.Remove(id);
     }
 
     [InlineArray(InPlace)]

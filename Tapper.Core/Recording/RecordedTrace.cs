@@ -3,211 +3,180 @@ using System.Runtime.CompilerServices;
 namespace Tapping;
 
 /// <summary>
-/// The callers' side of a trace that is being recorded: it stamps each call, puts it in the inbox, and decides
-/// when the trace is over. Deciding here, under the trace's lock, makes the result independent of when the actor runs.
+/// The callers' side of a trace that is being recorded. Under the trace's lock it stamps each call, tells its
+/// <see cref="TraceLife"/>, and puts the call in the inbox. So the outcome does not depend on when the spans are built.
 /// </summary>
-internal sealed class RecordedTrace : LocalTrace
+internal class RecordedTrace : LocalTrace
 {
-    private SpinGate _gate;
-    private Inbox? _inbox;
+    private readonly long _startTime;
     private PendingFacts? _pending;
-    private long _expiresAt;
-    private long _endOfLife = long.MaxValue;
-    private long _lateUntil = long.MaxValue;
+
+    // The gate guards the fields below it.
+    private SpinGate _gate;
+    private TraceLife _life;
+
+    // Null while no call waits and no child is open.
+    private Inbox? _inbox;
+
+    // The spans that count against the limit: those started, less those reported.
     private int _heldSpans = 1;
-    private int _openIndependents;
-    private bool _isReleased;
-    private bool _isHeld;
-    private bool _endsWithLastChild;
-    private bool _queued = true;
-    private bool _async;
-    private bool _closed;
+    private bool _isInIntake = true;
 
-    public RecordedTrace(Recorder recorder, in TraceHead head, in TraceClock clock, long now, long ttl, ServiceEndpoint endpoint, IReporter? reporter)
-        : base(recorder, head)
+    public RecordedTrace(TraceSetup setup, in TraceHead head, long now, bool isHeld)
+        : base(setup, head)
     {
-        (Clock, StartedAt, Ttl, Endpoint, Reporter, SharesRootSpan) = (clock, now, ttl, endpoint, reporter, head.Shared);
-        _expiresAt = now + ttl;
+        _life = new TraceLife(now, isHeld);
+        _startTime = (setup.Origin?.Clock ?? setup.Recorder.Clocks.At(now)).ToUnixTicks(now);
+        SharesRootSpan = head.SharesSpan;
     }
-
-    public TraceClock Clock { get; }
-
-    public long StartedAt { get; }
-
-    public long Ttl { get; }
-
-    public ServiceEndpoint Endpoint { get; }
-
-    /// <summary>The reporter for this trace alone, in place of the tracer's.</summary>
-    public IReporter? Reporter { get; }
 
     public bool SharesRootSpan { get; }
 
-    /// <summary>For a span that started after its trace was reported: that trace, whose fate it shares.</summary>
-    public RecordedTrace? Origin { get; private init; }
+    /// <summary>The core that it started on, whose queue and counters it uses.</summary>
+    public byte Core { get; } = Cores.Current;
 
-    /// <summary>True once redaction has dropped a part of the trace, or it has turned out to be the viewer's own.</summary>
+    /// <summary>True once a rule or a setting has said that no part of the trace may be reported.</summary>
     public bool IsFiltered { get; set; }
-
-    public bool HasLeftInChunks { get; set; }
-
-    public int DroppedSpans { get; private set; }
 
     /// <summary>True once a caller has waited for room, so that full queues take the trace all the same.</summary>
     public bool WaitedForRoom { get; private set; }
 
-    public SpanLedger Ledger => Reporter is null ? Recorder.ConfiguredLedger : Recorder.PerTraceLedger;
+    public int DroppedSpans { get; private set; }
 
-    /// <summary>Calls and deltas that the actor has not collected yet.</summary>
+    public TraceClock Clock => Recorder.Clocks.From(_startTime, StartedAt);
+
+    public long StartedAt => _life.StartedAt;
+
+    public long RootFinishedAt => _life.RootFinishedAt;
+
+    public long TimesOutAt => _life.TimesOutAt(Setup.Timeouts);
+
+    public TracePhase Phase => _life.Phase;
+
+    public bool IsLive => !_life.IsOver;
+
+    public SpanLedger Ledger => Setup.Ledger;
+
+    /// <summary>Calls and deltas that have not been collected yet.</summary>
     public int Backlog => Volatile.Read(ref _inbox)?.Size ?? 0;
 
-    public bool IsLive => !_closed;
+    /// <summary>Writes the root's start. No other thread may know the trace yet.</summary>
+    public void StartRoot(object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas) =>
+        AddStart(RootSpanId, RootParentId, StartedAt, subject, kind, timestamp, deltas);
 
-    public long TimesOutAt => _isHeld ? _endOfLife : _expiresAt;
-
-    public byte LaneIndex { get; set; }
-
-    /// <summary>The engine's hold on the trace. Only the engine's thread uses it.</summary>
-    public object? Lease { get; set; }
-
-    /// <summary>Keeps the TTL from running until the root finishes, for at most the async lifetime. No other thread can know the trace yet.</summary>
-    public void Hold() => (_isHeld, _endOfLife) = (true, StartedAt + Math.Max(Recorder.AsyncLifetime, Ttl));
-
-    public void RecordBeforeFinish(IPendingFact fact) => LazyInitializer.EnsureInitialized(ref _pending, static () => new PendingFacts()).Add(fact);
-
-    /// <summary>Writes the root's start. No other thread can know the trace yet.</summary>
-    public void Open(Inbox inbox, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    /// <summary>Starts a child at a time that the caller has just read.</summary>
+    public TapperId StartSpan(long now, TapperId parent, ulong spanId, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
     {
-        _inbox = inbox;
-        ref Call call = ref inbox.Add(CallType.Start, RootSpanId, StartedAt, timestamp);
-        call.Subject = subject;
-        call.ParentId = RootParentId;
-        call.Kind = kind;
-        _async = inbox.Attach(ref call, deltas);
-    }
-
-    public TapperId StartSpan(TapperId parent, ulong spanId, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas) =>
-        StartSpanAt(Recorder.Time.GetTimestamp(), parent, spanId, subject, kind, timestamp, deltas);
-
-    /// <summary>The same for a caller that has just read the clock.</summary>
-    public TapperId StartSpanAt(long now, TapperId parent, ulong spanId, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
-    {
-        bool isOpen, fits = false;
-        _gate.Enter();
+        bool isLate;
+        Enter(now);
         try
         {
-            isOpen = Touch(now) && !_isReleased;
-            if (isOpen && (fits = _heldSpans < Recorder.Limits.SpansPerTrace))
+            isLate = !_life.TakesSpans;
+            if (!isLate && _heldSpans < Recorder.Limits.SpansPerTrace)
             {
                 _heldSpans++;
+                Ledger.CountStarted(Core);
+                AddStart(spanId, parent.SpanId.Value, now, subject, kind, timestamp, deltas);
                 _inbox!.OpenChildren.Add(spanId);
-                _openIndependents += subject is SpanOpening { IsIndependent: true } ? 1 : 0;
-                Ledger.CountStarted(LaneIndex);
-                ref Call call = ref _inbox.Add(CallType.Start, spanId, now, timestamp);
-                call.Subject = subject;
-                call.ParentId = parent.SpanId.Value;
-                call.Kind = kind;
-                Attach(ref call, deltas);
+                if (subject is SpanOpening { IsIndependent: true })
+                    _inbox.OpenIndependents.Add(spanId);
+                return parent.Child(this, spanId);
             }
-            else if (isOpen)
-            {
+
+            if (!isLate)
                 DroppedSpans++;
-            }
         }
         finally
         {
-            ExitAndNotify();
+            Exit();
         }
-        if (fits)
-            return parent.Child(this, spanId);
-        if (isOpen)
-            return DroppedTrace.Under(parent, this, DropReason.TooManySpans);
-        if (now < _lateUntil)
-            return StartLateSpan(parent, spanId, now, subject, kind, timestamp, deltas);
-        return Role == TraceRole.CallOnConnection
-            ? Recorder.StartCall(parent, spanId, subject, kind, timestamp, deltas)
-            : DroppedTrace.Under(parent, this, DropReason.TooLate);
+
+        return isLate
+            ? LateSpans.Start(this, now, parent, spanId, subject, kind, timestamp, deltas)
+            : DroppedTrace.Under(parent, this, DropReason.TooManySpans);
     }
 
-    /// <summary>Updates or finishes a span other than by finishing the trace.</summary>
-    public void Change(CallType type, ulong spanId, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas, bool isIndependent = false)
+    /// <summary>Until when a span that starts under this trace is still reported, once the trace takes no more of its own.</summary>
+    public long LateSpansEndAt(long now)
+    {
+        _gate.Enter();
+        long ownEnd = _life.IsOver ? _life.QuietAt(Setup.Timeouts) : now + Setup.Timeouts.Ttl;
+        _gate.Exit();
+        return Math.Min(ownEnd, Setup.LateSpansEndAt);
+    }
+
+    public void Update(ulong spanId, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
     {
         long now = Recorder.Time.GetTimestamp();
-        _gate.Enter();
+        Enter(now);
+        try
+        {
+            TryAdd(CallType.Update, spanId, now, timestamp, deltas, Recorder.InboxLimit);
+        }
+        finally
+        {
+            Exit();
+        }
+    }
+
+    public void FinishChild(ulong spanId, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    {
+        long now = Recorder.Time.GetTimestamp();
+        Enter(now);
         try
         {
             // A flood of updates is refused well before a finish would be.
-            if (Touch(now) && _inbox!.Size < Recorder.InboxLimit * (type == CallType.Finish ? 2 : 1))
-            {
-                Attach(ref _inbox.Add(type, spanId, now, timestamp), deltas);
-                bool wasLastChild = type == CallType.Finish && _inbox.OpenChildren.Remove(spanId) && _inbox.OpenChildren.IsEmpty;
-                bool wasLastIndependent = isIndependent && --_openIndependents == 0;
-                if ((wasLastChild && _endsWithLastChild && !_async) || (wasLastIndependent && _isReleased))
-                    Close(CallType.Close, now, null);
-            }
-            else
-            {
-                Recorder.Counters.AddDroppedAnnotations(deltas.Length);
-            }
+            if (!TryAdd(CallType.Finish, spanId, now, timestamp, deltas, 2 * Recorder.InboxLimit))
+                return;
+            _inbox!.OpenChildren.Remove(spanId);
+            _inbox.OpenIndependents.Remove(spanId);
+            _life.FinishChild(now, hasChildren: !_inbox.OpenChildren.IsEmpty, hasIndependents: !_inbox.OpenIndependents.IsEmpty);
+            if (_life.IsOver)
+                _inbox.Add(CallType.End, RootSpanId, now, null);
         }
         finally
         {
-            ExitAndNotify();
+            Exit();
         }
     }
 
-    public void Finish(FinishMode mode, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    public void FinishRoot(FinishMode mode, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
     {
         _pending?.RecordAll();
         long now = Recorder.Time.GetTimestamp();
-        if (Recorder.Backpressure is { } backpressure && !_closed)
-            WaitedForRoom = backpressure.Wait(this);
-        _gate.Enter();
+        WaitForRoom();
+        Enter(now);
         try
         {
-            if (!Touch(now) || _isReleased)
-            {
-                Recorder.Counters.AddDroppedAnnotations(deltas.Length);
-                return;
-            }
-            ref Call call = ref _inbox!.Add(CallType.Finish, RootSpanId, now, timestamp);
-            Attach(ref call, deltas);
-            if (mode == FinishMode.Async && !_async)
-                _async = _inbox.Attach(ref call, [Annotate.Async()]);
-            _endsWithLastChild |= mode == FinishMode.AfterChildren && !_inbox.OpenChildren.IsEmpty;
-            if (_isHeld)
-                (_isHeld, _endOfLife) = (false, long.MaxValue);
-            if (_async || _endsWithLastChild)
-                _endOfLife = Math.Min(_endOfLife, now + Math.Max(Recorder.AsyncLifetime, Ttl));
-            else if (_openIndependents > 0)
-                ReleaseAll(now, timestamp);
+            if (_life.TakesSpans)
+                AddRootFinish(mode, now, timestamp, deltas);
             else
-                Close(CallType.Close, now, timestamp);
+                Recorder.Counters.AddDroppedAnnotations(deltas.Length);
         }
         finally
         {
-            ExitAndNotify();
+            Exit();
         }
     }
 
-    /// <summary>
-    /// Gives the actor the waiting calls in exchange for an empty inbox, which a closed trace leaves with it.
-    /// </summary>
-    public Inbox? Collect(InboxPool pool, long now, bool stopping, out long expiresAt)
+    public void RecordBeforeFinish(IPendingFact fact) => LazyInitializer.EnsureInitialized(ref _pending, static () => new PendingFacts()).Add(fact);
+
+    /// <summary>For the intake's reader: takes the calls that wait, after ending the trace if its time is up or the tracer is stopping.</summary>
+    public CollectedCalls Collect(InboxPool pool, long now, bool isStopping)
     {
         _gate.Enter();
         try
         {
-            if (!_closed && now >= _expiresAt)
-                Expire(now);
-            if (!_closed && stopping)
-                Close(CallType.Close, now, null);
+            if (_life.HasTimedOut(now, Setup.Timeouts))
+                End(CallType.TimeOut, TimesOutAt);
+            if (isStopping && !_life.IsOver)
+                End(CallType.End, now);
+
             Inbox? calls = _inbox;
-            _inbox = _closed ? null : pool.Rent();
-            _inbox?.OpenChildren = calls!.OpenChildren;
-            _queued = _closed;
-            expiresAt = _expiresAt;
-            return calls;
+            _inbox = _life.IsOver || calls?.OpenChildren.IsEmpty != false ? null : pool.Rent();
+            _inbox?.Succeed(calls!);
+            _isInIntake = _life.IsOver;
+            return new CollectedCalls(calls, _life.IsOver ? null : NextCollection(now));
         }
         finally
         {
@@ -215,95 +184,169 @@ internal sealed class RecordedTrace : LocalTrace
         }
     }
 
-    /// <inheritdoc cref="Inbox.Fetch"/>
+    /// <summary>Reads from the memory that <see cref="Collect"/> will need. The sum means nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Fetch() => _expiresAt + (_inbox?.Fetch() ?? 0);
+    public long Prefetch() => (long)RootSpanId + StartedAt + (RequestId?.Length ?? 0) + (_inbox?.PrefetchForReading() ?? 0);
 
-    /// <summary>Notes that spans have left for the reporters.</summary>
-    public void Release(int spans)
+    /// <summary>Notes that spans have left for the reporters, and so no longer count against the trace's limit.</summary>
+    public void NoteReported(int spans)
     {
         _gate.Enter();
         _heldSpans -= spans;
         _gate.Exit();
     }
 
-    /// <summary>Closes the trace after a fault, and says how many spans went with it.</summary>
+    /// <summary>Ends the trace after a fault, and says how many spans went with it.</summary>
     public int Abandon()
     {
         _gate.Enter();
         int lost = _heldSpans;
-        (_heldSpans, _closed, _queued, _inbox, _lateUntil) = (0, true, true, null, long.MinValue);
+        _heldSpans = 0;
+        _inbox = null;
+        _isInIntake = true;
+        _life.Abandon();
         _gate.Exit();
         return lost;
     }
 
-    private TapperId StartLateSpan(
-        TapperId parent, ulong spanId, long now, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    /// <summary>
+    /// Finishes the root and ends the trace with no call in the inbox, for a subclass that keeps the root's facts itself.
+    /// False, with nothing changed, if more than that has happened.
+    /// </summary>
+    protected bool TryEndAlone()
     {
-        // Handing the window down keeps a chain of late spans from extending it for ever.
-        var late = new RecordedTrace(Recorder, HeadFor(spanId, parent.SpanId.Value), Clock, now, Ttl, Endpoint, Reporter) { _lateUntil = _closed ? _lateUntil : Math.Min(_lateUntil, now + Ttl), Origin = Origin ?? this };
-        return Recorder.Intake.Admit(late, subject, kind, timestamp, deltas) is { } refusal
-            ? DroppedTrace.Under(parent, this, refusal)
-            : parent.Child(late, spanId);
-    }
-
-    /// <summary>Restarts the TTL. False if the trace is over.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Touch(long now)
-    {
-        if (_closed)
+        if (_inbox is not null || _pending is not null || Recorder.Backpressure is not null)
             return false;
-        if (now >= _expiresAt)
-            Expire(now);
-        _expiresAt = Math.Min(now + Ttl, _endOfLife);
-        return !_closed;
-    }
-
-    private void Expire(long now)
-    {
-        if (_isHeld && now < _endOfLife)
-            _expiresAt = Math.Min(now + Ttl, _endOfLife);
-        else
-            Close(CallType.Expire, _isHeld ? _endOfLife : _expiresAt, null);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Attach(ref Call call, ReadOnlySpan<Delta> deltas)
-    {
-        if (!deltas.IsEmpty)
-            _async |= _inbox!.Attach(ref call, deltas);
-    }
-
-    private void ReleaseAll(long now, in DateTimeOffset? timestamp)
-    {
-        _inbox!.Add(CallType.Release, RootSpanId, now, timestamp);
-        (_isReleased, _endOfLife) = (true, now + Math.Max(Recorder.AsyncLifetime, Ttl));
-        if (!_queued)
-            Recorder.Intake.Requeue(this, urgent: false);
-        _queued = true;
-    }
-
-    private void Close(CallType cause, long now, in DateTimeOffset? timestamp)
-    {
-        _inbox!.Add(cause, RootSpanId, now, timestamp);
-        _closed = true;
-        // A queue may hold the trace for long, and these hold activities.
-        _pending = null;
-        _lateUntil = Math.Min(_lateUntil, now + Ttl);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void ExitAndNotify()
-    {
-        int waiting = _inbox?.Size ?? 0;
-        // Queued under the lock, so that a flush after any Finish finds the trace in its lane.
-        if (!_queued && (_closed || waiting >= Recorder.WakeSize))
+        long now = Recorder.Time.GetTimestamp();
+        Enter(now);
+        try
         {
-            _queued = true;
-            Recorder.Intake.Requeue(this, urgent: !_closed);
+            if (_inbox is not null || !_life.WouldEndWithRoot)
+                return false;
+            _life.FinishRoot(now, awaitsChildren: false, hasIndependents: false);
+            return true;
         }
+        finally
+        {
+            Exit();
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Enter(long now)
+    {
+        _gate.Enter();
+        if (_life.HasTimedOut(now, Setup.Timeouts))
+            End(CallType.TimeOut, TimesOutAt);
+        _life.NoteCall(now);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Exit()
+    {
+        bool isFull = _inbox?.Size >= Recorder.FullInboxSize;
+        if (_life.IsOver)
+        {
+            // A queue may hold the trace for long, and pending facts hold activities.
+            _pending = null;
+            Requeue(urgent: false);
+        }
+        else if (isFull)
+        {
+            Requeue(urgent: true);
+        }
+
         _gate.Exit();
-        if (waiting >= Recorder.WakeSize && !_closed && Recorder.Backpressure is { } backpressure)
+        if (isFull)
+            WaitForRoom();
+    }
+
+    // Under the lock, so that a flush after any finish finds the trace in the intake.
+    private void Requeue(bool urgent)
+    {
+        if (_isInIntake)
+            return;
+        _isInIntake = true;
+        Recorder.Intake.Requeue(this, urgent);
+    }
+
+    private void WaitForRoom()
+    {
+        if (Recorder.Backpressure is { } backpressure && IsLive)
             WaitedForRoom = backpressure.Wait(this);
     }
+
+    // A held trace outlasts its TTL, but is still collected once in each, so that its finished children can leave.
+    private long NextCollection(long now)
+    {
+        long quietAt = _life.QuietAt(Setup.Timeouts);
+        return Math.Min(TimesOutAt, quietAt > now ? quietAt : now + Setup.Timeouts.Ttl);
+    }
+
+    private void End(CallType cause, long at)
+    {
+        Add(cause, RootSpanId, at, null, []);
+        _life.End(at);
+        _pending = null;
+    }
+
+    private void AddRootFinish(FinishMode mode, long now, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    {
+        ref Call call = ref Add(CallType.Finish, RootSpanId, now, timestamp, deltas);
+        Inbox inbox = _inbox!;
+        if (mode == FinishMode.Async && !_life.IsAsync)
+        {
+            inbox.Attach(ref call, [Annotate.Async()]);
+            _life.TurnAsync();
+        }
+
+        bool awaitsChildren = mode == FinishMode.AfterChildren && !inbox.OpenChildren.IsEmpty;
+        _life.FinishRoot(now, awaitsChildren, hasIndependents: !inbox.OpenIndependents.IsEmpty);
+        if (_life.IsOver)
+        {
+            inbox.Add(CallType.End, RootSpanId, now, timestamp);
+        }
+        else if (_life.Phase == TracePhase.AwaitingIndependents)
+        {
+            inbox.Add(CallType.LeaveIndependents, RootSpanId, now, timestamp);
+            Requeue(urgent: false);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddStart(ulong spanId, ulong parentId, long now, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    {
+        ref Call call = ref Add(CallType.Start, spanId, now, timestamp, deltas);
+        call.Subject = subject;
+        call.ParentId = parentId;
+        call.Kind = kind;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryAdd(CallType type, ulong spanId, long now, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas, int mostWaiting)
+    {
+        if (_life.IsOver || _inbox?.Size >= mostWaiting)
+        {
+            Recorder.Counters.AddDroppedAnnotations(deltas.Length);
+            return false;
+        }
+
+        Add(type, spanId, now, timestamp, deltas);
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref Call Add(CallType type, ulong spanId, long now, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    {
+        Inbox inbox = _inbox ??= Recorder.Intake.RentInbox(Core);
+        ref Call call = ref inbox.Add(type, spanId, now, timestamp);
+        if (!deltas.IsEmpty && inbox.Attach(ref call, deltas))
+            _life.TurnAsync();
+        return ref call;
+    }
 }
+
+/// <summary>What <see cref="RecordedTrace.Collect"/> found.</summary>
+/// <param name="Inbox">The calls since the last collection; null if there were none.</param>
+/// <param name="CollectAgainAt">When to collect at the latest; null if the trace is over.</param>
+internal readonly record struct CollectedCalls(Inbox? Inbox, long? CollectAgainAt);

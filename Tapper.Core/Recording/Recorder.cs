@@ -2,63 +2,66 @@ using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
-/// <summary>The callers' side of one tracer: it decides whether a trace is recorded, and opens it.</summary>
-internal sealed class Recorder
+/// <summary>The callers' side of one tracer: it gives a new trace its ids, decides whether it is recorded, and opens it. Any thread may call it.</summary>
+internal class Recorder
 {
-    private readonly ServiceEndpoint _endpoint;
-    private readonly long _ttl;
-    private readonly TraceClocks _clocks;
     private readonly bool _reportersShareSpans;
     private volatile bool _enabled = true;
     private volatile HeadSampler _sampler;
 
-    public Recorder(RecorderSettings settings, HeadSampler sampler, CallbackWatch callbacks, IIntakeBell bell)
+    public Recorder(RecorderSettings settings, HeadSampler sampler, CallbackWatch callbacks, IWorkSignal signal)
     {
-        Warnings warnings = callbacks.Warnings;
+        _reportersShareSpans = settings.ReportersShareSpans;
+        _sampler = sampler;
         Callbacks = callbacks;
-        (_endpoint, Limits, Time, _reportersShareSpans) = (settings.Endpoint, settings.Limits, settings.Time, settings.ReportersShareSpans);
-        (_sampler, Warnings, Urls, SpeaksDatadog) = (sampler, warnings, settings.Urls, settings.SpeaksDatadog);
+        Warnings = callbacks.Warnings;
+        Limits = settings.Limits;
+        Time = settings.Time;
+        Urls = settings.Urls;
+        StatesPriority = settings.StatesPriority;
         WantsConventions = settings.WantsConventions;
-        _ttl = Time.ToTimestampUnits(settings.Ttl);
-        _clocks = new TraceClocks(Time);
-        AsyncLifetime = Time.ToTimestampUnits(Limits.AsyncLifetime);
+        Ids = new IdSource(settings.IdGenerator, Warnings);
+        Clocks = new TraceClocks(Time);
         ChunkSpans = Math.Max(1, Math.Min(Limits.ChunkSpans, Limits.SpansPerTrace / 2));
-        WakeSize = Math.Min(ChunkSpans, 1024) * 2;
+        FullInboxSize = Math.Min(ChunkSpans, 1024) * 2;
         InboxLimit = (int)Math.Clamp(Limits.SpansPerTrace * 8L, 65_536, 1 << 28);
-        Counters = new TracerCounters(warnings);
-        Intake = new Intake(Limits.LiveTraces, bell);
+        Counters = new TracerCounters(Warnings);
+        Intake = new Intake(Limits.LiveTraces, signal);
+        UsualSetup = new TraceSetup(this, settings.Endpoint, TimeoutsFor(settings.Ttl));
     }
 
     public bool Enabled { get => _enabled; set => _enabled = value; }
 
     public HeadSampler Sampler { get => _sampler; set => _sampler = value; }
 
+    /// <summary>For the traces that bring no endpoint, TTL or reporter of their own.</summary>
+    public TraceSetup UsualSetup { get; }
+
     public TimeProvider Time { get; }
+
+    public TraceClocks Clocks { get; }
+
+    public IdSource Ids { get; }
 
     public LimitOptions Limits { get; }
 
-    public long AsyncLifetime { get; }
-
     public int ChunkSpans { get; }
 
-    /// <summary>The size at which an inbox is handed to the actor although its trace goes on.</summary>
-    public int WakeSize { get; }
+    /// <summary>The size at which an inbox should be collected although its trace goes on.</summary>
+    public int FullInboxSize { get; }
 
-    /// <summary>The size at which an inbox refuses updates, because the actor is not keeping up.</summary>
+    /// <summary>The size at which an inbox refuses updates, because it is not collected fast enough.</summary>
     public int InboxLimit { get; }
 
     public UrlScrubber Urls { get; }
 
-    /// <summary>Whether every context states its priority, because Datadog's reporter or headers are in use.</summary>
-    public bool SpeaksDatadog { get; }
+    /// <inheritdoc cref="RecorderSettings.StatesPriority"/>
+    public bool StatesPriority { get; }
 
-    /// <summary>Whether a reporter sends <see cref="SpanConventions"/>.</summary>
+    /// <inheritdoc cref="RecorderSettings.WantsConventions"/>
     public bool WantsConventions { get; }
 
-    /// <summary>The tracer that this belongs to, for integrations that have only an id.</summary>
-    public object? Owner { get; init; }
-
-    public string Service => _endpoint.Service;
+    public string Service => UsualSetup.Endpoint.Service;
 
     /// <summary>Whether a trace that is made current gets an <c>Activity</c>, as in a host.</summary>
     public bool ShowsActivity { get; set; }
@@ -74,8 +77,10 @@ internal sealed class Recorder
 
     public TracerCounters Counters { get; }
 
+    /// <summary>Counts the spans that are meant for the tracer's reporters.</summary>
     public SpanLedger ConfiguredLedger { get; } = new();
 
+    /// <summary>Counts those of traces that brought a reporter of their own.</summary>
     public SpanLedger PerTraceLedger { get; } = new();
 
     /// <summary>Set if a reporter would rather slow callers than drop spans.</summary>
@@ -86,9 +91,9 @@ internal sealed class Recorder
     {
         if (!_enabled)
             return TapperId.Ignore;
-        RandomIds random = RandomIds.Current;
-        var head = new TraceHead { TraceId = random.NextTraceId(), SpanId = random.NextSpanId() };
-        return Open(ref head, debug ? Verdict.Forced : sample switch { true => Verdict.Chosen, false => Verdict.Declined, null => null }, sample == false, options, annotations);
+        var head = new TraceHead { TraceId = Ids.NewTraceId(), SpanId = Ids.NewSpanId() };
+        head.Verdict = Verdict.FromApplication(sample, debug) ?? Sample(head, options, annotations);
+        return Open(head, isDeclined: sample == false, options, annotations);
     }
 
     /// <summary>Continues a caller's trace. What the context lacks is made up, as for a new trace.</summary>
@@ -98,65 +103,124 @@ internal sealed class Recorder
             return TapperId.Ignore;
         if (context.IsOnlyLinked)
             return Join(default, options, [.. annotations, Annotate.Link(context with { IsOnlyLinked = false })]);
-        RandomIds random = RandomIds.Current;
-        bool hasTrace = !context.TraceId.IsEmpty;
-        ulong caller = hasTrace ? context.SpanId.Value : 0;
-        bool shared = caller != 0 && context.SpanIsShareable && options.Kind == SpanKind.Server
-            && (options.Reporter is { } reporter ? ReporterTraits.SharesSpans(reporter) : _reportersShareSpans);
-        ulong callersParent = context.ParentId?.Value ?? 0;
-        var head = new TraceHead
-        {
-            TraceId = hasTrace ? context.TraceId : random.NextTraceId(),
-            SpanId = shared ? caller : options.SpanId != 0 ? options.SpanId : random.NextSpanId(),
-            ParentId = !shared ? caller : callersParent == caller ? 0 : callersParent,
-            Shared = shared,
-            Verdict = Verdict.CallerDropped,
-            Inherited = context.Vendor is null && context.Baggage.Count == 0 && options.RequestId is null
-                ? null
-                : new Inheritance(context.Vendor, context.Baggage, options.RequestId),
-        };
-        if (options.IsIgnored)
-            return new LocalTrace(this, head).Root;
-        if (context.Decision == false)
-            Counters.AddUnsampledByCaller();
-        return Open(ref head, Verdict.FromCaller(context), options.IsDeclined, options, annotations);
+        bool mayShareSpan = context.SpanIsShareable && options.Kind == SpanKind.Server && SharesSpans(options.Reporter);
+        TraceHead head = HeadUnder(context, mayShareSpan, options.OfferedTraceId, options.OfferedSpanId);
+        head.RequestId = options.RequestId;
+        head.Verdict = CallersVerdict(context) ?? Sample(head, options, annotations);
+        return Open(head, options.IsDeclined, options, annotations);
     }
 
     /// <summary>Starts the trace of one call on a long connection, linked to the connection's, and with its baggage.</summary>
     public TapperId StartCall(TapperId connection, ulong spanId, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> annotations)
     {
         SpanOpening opening = subject as SpanOpening ?? new SpanOpening(subject as string ?? "", null, null);
-        var options = new StartOptions(opening.Name, kind, opening.Remote, timestamp: timestamp) { SpanId = spanId, RequestId = connection.RequestId };
+        var options = new StartOptions(opening.Name, kind, opening.Remote, timestamp: timestamp)
+        {
+            OfferedSpanId = new SpanId(spanId),
+            RequestId = connection.RequestId,
+        };
         Delta link = Annotate.Link(new TraceContext { TraceId = connection.TraceId, SpanId = connection.SpanId, Sampled = connection.Sampled });
         Delta component = string.IsNullOrEmpty(opening.Local) ? default : Annotate.Tag(TagKeys.LocalComponent, opening.Local);
         if (Join(default, options, [.. annotations, link, component]).Trace is not { } call)
             return TapperId.Ignore;
         call.Role = TraceRole.CallOnConnection;
         // As a child, so that finishing it leads back to the connection.
-        return connection.Child(call, spanId);
+        return connection.Child(call, call.RootSpanId);
+    }
+
+    public bool SharesSpans(IReporter? own) => own is null ? _reportersShareSpans : ReporterTraits.SharesSpans(own);
+
+    /// <summary>The ids of a part that continues a caller's trace. Its verdict is still to be set.</summary>
+    /// <param name="caller">What came, which may be nothing.</param>
+    /// <param name="mayShareSpan">Whether the root may take the id of the caller's span.</param>
+    /// <param name="offeredTraceId">For a trace that begins here, the id that an activity has already; else empty.</param>
+    /// <param name="offeredSpanId">The same for the root.</param>
+    public TraceHead HeadUnder(in TraceContext caller, bool mayShareSpan, TraceId offeredTraceId, SpanId offeredSpanId)
+    {
+        bool hasTrace = !caller.TraceId.IsEmpty;
+        var head = new TraceHead { TraceId = hasTrace ? caller.TraceId : Ids.NewTraceId(offeredTraceId) };
+        ulong callersSpan = hasTrace ? caller.SpanId.Value : 0;
+        head.SharesSpan = mayShareSpan && callersSpan != 0;
+        if (head.SharesSpan)
+        {
+            ulong callersParent = caller.ParentId?.Value ?? 0;
+            head.SpanId = callersSpan;
+            head.ParentId = callersParent == callersSpan ? 0 : callersParent;
+        }
+        else
+        {
+            head.SpanId = Ids.NewSpanId(offeredSpanId);
+            head.ParentId = callersSpan;
+        }
+
+        if (caller.Vendor is not null || caller.Baggage.Count > 0)
+            head.Inherited = new Inheritance(caller.Vendor, caller.Baggage);
+        return head;
+    }
+
+    /// <summary>Null if the caller left the decision open. A refusal is counted.</summary>
+    public Verdict? CallersVerdict(in TraceContext caller)
+    {
+        if (caller.Decision == false)
+            Counters.AddUnsampledByCaller();
+        return Verdict.FromCaller(caller);
+    }
+
+    /// <summary>Null if the sampling settings need to know more of a trace than its id.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Verdict? SampleById(in TraceHead head) => _sampler.OnlyRate?.Decide(head.TraceId, head.Inherited?.Vendor?.TraceState);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Verdict Sample(in TraceHead head, in StartOptions options, ReadOnlySpan<Delta> annotations)
+    {
+        if (options is { Sampler: null, Reporter: null } && SampleById(head) is { } verdict)
+            return verdict;
+        var request = new SamplingRequest
+        {
+            TraceId = head.TraceId,
+            TraceState = head.Inherited?.Vendor?.TraceState,
+            Service = options.Endpoint?.Service ?? Service,
+            Name = options.Name ?? "",
+            Kind = options.Kind,
+        };
+        return _sampler.Decide(request, annotations, options.Sampler, options.Reporter);
+    }
+
+    /// <summary>Queues a new trace and gives its root. If there is no room for it, the root is that of a dropped trace.</summary>
+    public TapperId Admit(RecordedTrace trace)
+    {
+        if (Intake.Admit(trace) is not { } refusal)
+            return trace.Root;
+        return new DroppedTrace(trace.Setup, trace.HeadFor(trace.RootSpanId, trace.RootParentId), refusal).Root;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private TapperId Open(ref TraceHead head, Verdict? given, bool isDeclined, in StartOptions options, ReadOnlySpan<Delta> annotations)
+    private TapperId Open(in TraceHead head, bool isDeclined, in StartOptions options, ReadOnlySpan<Delta> annotations)
     {
-        HeadSampler sampler = _sampler;
-        head.Verdict = given ?? sampler.Decide(head.TraceId, head.Inherited?.Vendor?.TraceState, options, _endpoint, annotations);
-        bool isRecorded = head.Verdict.Sampled || (!isDeclined && (options.MayBeKeptSoon || sampler.RecordsPassedOver(options)));
-        return isRecorded ? Record(head, options, annotations) : new LocalTrace(this, head).Root;
+        bool isRecorded = head.Verdict.Sampled || (!isDeclined && _sampler.RecordsPassedOver(options.Reporter));
+        return isRecorded ? Record(head, options, annotations) : new LocalTrace(UsualSetup, head).Root;
     }
 
     private TapperId Record(in TraceHead head, in StartOptions options, ReadOnlySpan<Delta> annotations)
     {
-        long now = Time.GetTimestamp();
-        long ttl = options.Ttl is { Ticks: > 0 } own ? Time.ToTimestampUnits(own) : _ttl;
-        ServiceEndpoint endpoint = options.Endpoint is { } given ? Bounded(given) : _endpoint;
-        var trace = new RecordedTrace(this, head, _clocks.At(now), now, ttl, endpoint, options.Reporter);
-        if (options.IsHeld)
-            trace.Hold();
-        object? subject = SpanOpening.Of(options.Name, null, options.Remote);
-        return Intake.Admit(trace, subject, options.Kind, options.Timestamp, annotations) is { } refusal
-            ? new DroppedTrace(this, head, trace.Ledger, refusal).Root
-            : trace.Root;
+        var trace = new RecordedTrace(SetupFor(options), head, Time.GetTimestamp(), options.IsHeld);
+        trace.StartRoot(SpanOpening.Of(options.Name, null, options.Remote), options.Kind, options.Timestamp, annotations);
+        return Admit(trace);
+    }
+
+    private TraceSetup SetupFor(in StartOptions options)
+    {
+        if (options is { Endpoint: null, Ttl: null, Reporter: null })
+            return UsualSetup;
+        ServiceEndpoint endpoint = options.Endpoint is { } given ? Bounded(given) : UsualSetup.Endpoint;
+        TraceTimeouts timeouts = options.Ttl is { Ticks: > 0 } ttl ? TimeoutsFor(ttl) : UsualSetup.Timeouts;
+        return new TraceSetup(this, endpoint, timeouts) { Reporter = options.Reporter };
+    }
+
+    private TraceTimeouts TimeoutsFor(TimeSpan ttl)
+    {
+        long ttlUnits = Time.ToTimestampUnits(ttl);
+        return new TraceTimeouts(ttlUnits, Math.Max(ttlUnits, Time.ToTimestampUnits(Limits.AsyncLifetime)));
     }
 
     private ServiceEndpoint Bounded(ServiceEndpoint endpoint)

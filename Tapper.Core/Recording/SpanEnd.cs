@@ -19,7 +19,7 @@ internal static class SpanEnd
         return result;
     }
 
-    public static void Finish(TapperId span) => SpanCalls.FinishOwned(span, isIndependent: false, [], null);
+    public static void Finish(TapperId span) => SpanCalls.FinishAfterChildren(span, [], null);
 
     private static object Now(object? result, TapperId span)
     {

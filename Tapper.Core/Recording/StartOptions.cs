@@ -16,17 +16,14 @@ internal readonly struct StartOptions(
 
     public string? RequestId { get; init; }
 
-    /// <summary>The root's id for a join, if something else has already told others of it; else 0.</summary>
-    public ulong SpanId { get; init; }
+    /// <summary>For a trace that begins with this join, the id that an activity has already; else empty.</summary>
+    public TraceId OfferedTraceId { get; init; }
+
+    /// <summary>The same for its root.</summary>
+    public SpanId OfferedSpanId { get; init; }
 
     /// <summary>Whether the starter is sure to finish the trace, so that its TTL need not run until then.</summary>
     public bool IsHeld { get; init; }
-
-    /// <summary>Whether a rule may yet keep the trace, once its request has been routed, so that it is recorded until then.</summary>
-    public bool MayBeKeptSoon { get; init; }
-
-    /// <summary>Whether the trace only passes its ids on, whatever the caller or the sampler would say.</summary>
-    public bool IsIgnored { get; init; }
 
     /// <summary>Whether the application itself said not to sample, so that nothing is recorded for a later look.</summary>
     public bool IsDeclined { get; init; }

@@ -33,7 +33,7 @@ internal struct TraceRedactor(Redactor rules, int valueLength, bool knowsOpenTel
         {
             // Without its tag, Zipkin would not show a failure.
             if (Clean(span.TagSpan[i], mayRemove: span.TagSpan[i].Key != TagKeys.Error) is { } tag)
-                span.TagSpan[i] = tag;
+                span.ReplaceTagAt(i, tag);
             else
                 span.RemoveTagAt(i);
         }
@@ -53,15 +53,17 @@ internal struct TraceRedactor(Redactor rules, int valueLength, bool knowsOpenTel
     // An exception's message is also the span's error, and stands between the frames of its stack trace.
     private void HideCopiesOfMessage(FinishedSpan span)
     {
-        foreach (ref SpanTag tag in span.TagSpan)
+        for (int i = 0; i < span.TagCount; i++)
         {
+            SpanTag tag = span.TagSpan[i];
             if (tag.Key is not (TagKeys.Error or TagKeys.ExceptionStack))
                 continue;
             string text = tag.Value.ToString();
             // A filter must see the text before it goes.
             Inspect(tag.Key, tag.Value);
             IEnumerable<string> frames = text.Split('\n').Where(line => line.StartsWith("   at ", StringComparison.Ordinal));
-            tag = new SpanTag(tag.Key, new TagValue(tag.Key == TagKeys.Error ? UrlScrubber.Redacted : string.Join('\n', frames)), tag.Endpoint);
+            string hidden = tag.Key == TagKeys.Error ? UrlScrubber.Redacted : string.Join('\n', frames);
+            span.ReplaceTagAt(i, new SpanTag(tag.Key, new TagValue(hidden), tag.Endpoint));
         }
     }
 

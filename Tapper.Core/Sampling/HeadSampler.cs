@@ -11,7 +11,7 @@ internal sealed class HeadSampler
     private readonly RateLimit? _limit;
     private readonly SampleRate _all;
     private readonly SampleRate _ownKept;
-    private readonly SampleRate? _onlyVoice;
+
     private readonly ReporterAdvice _advice;
     private readonly CallbackWatch _watch;
     private readonly bool _hasTagRules;
@@ -21,29 +21,43 @@ internal sealed class HeadSampler
         (_own, _advice, _watch) = (options.Sampler, advice, watch);
         _limit = options.Limit is { } perSecond ? new RateLimit(perSecond, time) : null;
         _rules = [.. options.Rules.Select(rule => new RuleMatcher(rule, _limit, options.AgreeWith))];
-        _rate = options.Rate < 1 ? new SampleRate(options.Rate, Verdict.ByRule, _limit, options.AgreeWith) : null;
-        _all = new SampleRate(1, Verdict.ByDefault, agreement: _limit is null ? options.AgreeWith : SamplingAgreement.Datadog);
-        _ownKept = new SampleRate(1, Verdict.ByRule, _limit);
+        _rate = options.Rate < 1 ? new SampleRate(options.Rate, Decider.Rule, _limit, options.AgreeWith) : null;
+        _all = new SampleRate(1, Decider.Default, agreement: _limit is null ? options.AgreeWith : SamplingAgreement.Datadog);
+        _ownKept = new SampleRate(1, Decider.Rule, _limit);
         _hasTagRules = options.Rules.Any(rule => rule.Tags.Count > 0);
-        _onlyVoice = _rules.Length > 0 || _own is not null || _limit is not null ? null : _rate ?? (advice is (null, null) ? _all : null);
+        if (_rules.Length == 0 && _own is null && _limit is null)
+            OnlyRate = _rate ?? (advice is (null, null) ? _all : null);
         HasRouteRules = Array.Exists(_rules, rule => rule.NamesRoute);
         Tail = TailSampler.From(options.Keep, watch);
     }
 
     public TailSampler? Tail { get; }
 
+    /// <summary>Set if one rate decides for every trace, so that nothing but its id need be known.</summary>
+    public SampleRate? OnlyRate { get; }
+
     /// <summary>Whether a trace that was passed over is recorded all the same.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool RecordsPassedOver(in StartOptions start) => Tail is not null || (_advice.Rates is not null && start.Reporter is null);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Verdict Decide(TraceId traceId, string? traceState, in StartOptions start, ServiceEndpoint endpoint, ReadOnlySpan<Delta> annotations) =>
-        _onlyVoice is not null && start.Sampler is null && start.Reporter is null
-            ? _onlyVoice.Decide(traceId, traceState)
-            : Weigh(traceId, traceState, start, endpoint, annotations);
+    public bool RecordsPassedOver(IReporter? ownReporter) => Tail is not null || (_advice.Rates is not null && ownReporter is null);
 
     /// <summary>Whether any rule names a route or a span, and so may match differently once a request has been routed.</summary>
     public bool HasRouteRules { get; }
+
+    /// <summary>Asks each source of a decision in turn, until one has an answer.</summary>
+    /// <param name="request">The trace, without what its annotations tell.</param>
+    /// <param name="annotations">What its root starts with.</param>
+    /// <param name="ownSampler">The sampler that was given for this trace alone.</param>
+    /// <param name="ownReporter">The reporter that was.</param>
+    public Verdict Decide(SamplingRequest request, ReadOnlySpan<Delta> annotations, ISampler? ownSampler, IReporter? ownReporter)
+    {
+        request = request with { Route = RouteIn(annotations), Annotations = _hasTagRules ? annotations.ToArray() : null };
+        Verdict verdict = Ask(ownSampler, request)
+            ?? FirstRule(request)?.Decide(request.TraceId, request.TraceState)
+            ?? Ask(_own, request)
+            ?? _rate?.Decide(request.TraceId, request.TraceState)
+            ?? AskReporters(request, ownReporter);
+        return WithinLimit(verdict);
+    }
 
     /// <summary>Whether a rule that keeps traces matches the request under this description; null stands for any.</summary>
     public bool CouldKeep(in SamplingRequest? request)
@@ -68,7 +82,7 @@ internal sealed class HeadSampler
             foreach (ref readonly SamplingRequest request in routed)
             {
                 if (rule.Matches(request))
-                    return WithinLimit(rule.Rate.Decide(first));
+                    return WithinLimit(rule.Rate.Decide(first.TraceId, first.TraceState));
             }
         }
         return null;
@@ -87,27 +101,11 @@ internal sealed class HeadSampler
         return path;
     }
 
-    private Verdict Weigh(TraceId traceId, string? traceState, in StartOptions start, ServiceEndpoint endpoint, ReadOnlySpan<Delta> annotations)
-    {
-        var request = new SamplingRequest
-        {
-            TraceId = traceId,
-            Service = (start.Endpoint ?? endpoint).Service,
-            Name = start.Name ?? "",
-            Kind = start.Kind,
-            Route = RouteIn(annotations),
-            TraceState = traceState,
-            Annotations = _hasTagRules ? annotations.ToArray() : null,
-        };
-        Verdict verdict = Ask(start.Sampler, request) ?? FirstRule(request)?.Decide(request) ?? Ask(_own, request) ?? _rate?.Decide(request) ?? AskReporters(request, start.Reporter);
-        return WithinLimit(verdict);
-    }
-
     private Verdict WithinLimit(Verdict verdict)
     {
         if (!verdict.Sampled || _limit?.TryTake() != false)
             return verdict;
-        SamplingPriority dropped = verdict.Maker == Verdict.ByRule ? SamplingPriority.UserDrop : SamplingPriority.AutoDrop;
+        SamplingPriority dropped = verdict.Maker == Decider.Rule ? SamplingPriority.UserDrop : SamplingPriority.AutoDrop;
         return new Verdict(dropped, verdict.Maker) { Rate = verdict.Rate, Limit = _limit };
     }
 
@@ -121,10 +119,14 @@ internal sealed class HeadSampler
         return null;
     }
 
-    private Verdict AskReporters(in SamplingRequest request, IReporter? own) =>
-        (own is null ? _advice.DefaultPriority : ReporterTraits.DefaultPriority(own)) is { } priority and not SamplingPriority.AutoKeep
-            ? Verdict.Default(priority)
-            : ((own is null ? _advice.Rates?.For(request.Service) : null) ?? _all).Decide(request);
+    private Verdict AskReporters(in SamplingRequest request, IReporter? own)
+    {
+        SamplingPriority? priority = own is null ? _advice.DefaultPriority : ReporterTraits.DefaultPriority(own);
+        if (priority is not (null or SamplingPriority.AutoKeep))
+            return Verdict.Default(priority.Value);
+        SampleRate? askedFor = own is null ? _advice.Rates?.For(request.Service) : null;
+        return (askedFor ?? _all).Decide(request.TraceId, request.TraceState);
+    }
 
     private Verdict? Ask(ISampler? sampler, in SamplingRequest request)
     {
@@ -133,7 +135,7 @@ internal sealed class HeadSampler
         try
         {
             using CallbackWatch.Call call = _watch.Enter("sampler", sampler.GetType());
-            return sampler.ShouldSample(request) ? _ownKept.Decide(request) : _ownKept.Dropped;
+            return sampler.ShouldSample(request) ? _ownKept.Decide(request.TraceId, request.TraceState) : _ownKept.Dropped;
         }
         catch (Exception fault)
         {

@@ -10,7 +10,7 @@ internal sealed partial class RuleMatcher(SamplingRule rule, RateLimit? limit, S
     private readonly Regex? _name = Compile(rule.Name);
     private readonly Regex? _route = Compile(rule.Route is { } route && route is not ['/' or '*', ..] ? "/" + route : rule.Route);
 
-    public SampleRate Rate { get; } = new(rule.Rate ?? 1, Verdict.ByRule, limit, agreement);
+    public SampleRate Rate { get; } = new(rule.Rate ?? 1, Decider.Rule, limit, agreement);
 
     public bool KeepsAny { get; } = rule.Rate != 0;
 

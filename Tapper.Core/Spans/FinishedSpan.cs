@@ -1,11 +1,19 @@
+using System.Runtime.CompilerServices;
+
 namespace Tapping;
 
 /// <summary>One span as it is reported. It no longer changes once a reporter has it.</summary>
 public sealed class FinishedSpan
 {
+    /// <summary>The tag <c>error</c> of a span that failed without a word.</summary>
+    internal const string FailedWithoutMessage = "true";
+
     private const int MostTagsToReuse = 16;
 
     private SpanTag[] _tags = [];
+
+    // One bit for each key that the span has had. Most searches are for a key that is not there, and end at this.
+    private ulong _keyBits;
 
     internal FinishedSpan(TraceId traceId, ulong id, ulong parentId, ServiceEndpoint endpoint, long startTime) =>
         (TraceId, Id, ParentBits, Endpoint, StartTime) = (traceId, id, parentId, endpoint, startTime);
@@ -84,11 +92,18 @@ public sealed class FinishedSpan
     internal bool IsRenamed { get; set; }
 
     /// <summary>Null if the span did not fail, or failed without a word.</summary>
-    internal string? FailureMessage => Status == SpanStatus.Error && Tag(TagKeys.Error)?.ToString() is not SpanEditor.FailedWithoutMessage and var message ? message : null;
+    internal string? FailureMessage
+    {
+        get
+        {
+            string? message = Status == SpanStatus.Error ? Tag(TagKeys.Error)?.ToString() : null;
+            return message == FailedWithoutMessage ? null : message;
+        }
+    }
 
     internal int TagCount { get; private set; }
 
-    internal Span<SpanTag> TagSpan => _tags.AsSpan(0, TagCount);
+    internal ReadOnlySpan<SpanTag> TagSpan => _tags.AsSpan(0, TagCount);
 
     internal SpanDetails? Details { get; set; }
 
@@ -97,6 +112,8 @@ public sealed class FinishedSpan
     /// <summary>The value of a tag, or null if the span has none with that key.</summary>
     public TagValue? Tag(string key)
     {
+        if (key is null || !MayHaveTag(key))
+            return null;
         foreach (ref readonly SpanTag tag in TagSpan)
         {
             if (tag.Key == key)
@@ -129,16 +146,29 @@ public sealed class FinishedSpan
     /// <summary>Lets go of the application's values. False if the span is too large to be worth keeping.</summary>
     internal bool TryEmpty()
     {
-        foreach (ref SpanTag tag in TagSpan)
+        foreach (ref SpanTag tag in _tags.AsSpan(0, TagCount))
             tag = default;
-        (TagCount, Name, Remote, Details, Ending, Status, IsIndependent, IsRenamed) = (0, "", null, null, 0, SpanStatus.Unset, false, false);
+        TagCount = 0;
+        _keyBits = 0;
+        Name = "";
+        Remote = null;
+        Details = null;
         Conventions = null;
+        Ending = 0;
+        Status = SpanStatus.Unset;
+        IsIndependent = false;
+        IsRenamed = false;
         return _tags.Length <= MostTagsToReuse;
     }
 
     internal FinishedSpan Reuse(TraceId traceId, ulong id, ulong parentId, ServiceEndpoint endpoint, long startTime)
     {
-        (TraceId, Id, ParentBits, Endpoint, StartTime, EndTime) = (traceId, id, parentId, endpoint, startTime, 0);
+        TraceId = traceId;
+        Id = id;
+        ParentBits = parentId;
+        Endpoint = endpoint;
+        StartTime = startTime;
+        EndTime = 0;
         return this;
     }
 
@@ -154,16 +184,37 @@ public sealed class FinishedSpan
         _tags = larger;
     }
 
-    internal void AppendTag(in SpanTag tag)
+    /// <summary>False means that it has no such tag.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal bool MayHaveTag(string key) => (_keyBits & BitOf(key)) != 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void AppendTag(string key, TagValue value)
     {
         if (TagCount == _tags.Length)
             ReserveTags(2);
-        _tags[TagCount++] = tag;
+        _tags[TagCount++] = new SpanTag(key, value);
+        _keyBits |= BitOf(key);
+    }
+
+    internal void AppendTag(in SpanTag tag)
+    {
+        ReserveTags(1);
+        ReplaceTagAt(TagCount++, tag);
+    }
+
+    internal void ReplaceTagAt(int index, in SpanTag tag)
+    {
+        _tags[index] = tag;
+        _keyBits |= BitOf(tag.Key);
     }
 
     internal void RemoveTagAt(int index)
     {
-        TagSpan[(index + 1)..].CopyTo(TagSpan[index..]);
+        TagSpan[(index + 1)..].CopyTo(_tags.AsSpan(index));
         _tags[--TagCount] = default;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong BitOf(string key) => 1UL << (KeySet.HashOf(key) % 64);
 }

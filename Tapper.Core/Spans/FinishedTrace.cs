@@ -3,8 +3,13 @@ namespace Tapping;
 /// <summary>This process's spans of one trace, or one chunk of them if the trace is large or long.</summary>
 public sealed class FinishedTrace
 {
-    internal FinishedTrace(FinishedSpan[] spans, bool hasRoot, RecordedTrace source) =>
-        (SpanArray, HasRoot, Source, Verdict) = (spans, hasRoot, source, source.Verdict);
+    internal FinishedTrace(FinishedSpan[] spans, bool hasRoot, TracePart source)
+    {
+        SpanArray = spans;
+        HasRoot = hasRoot;
+        Source = source;
+        Verdict = source.Verdict;
+    }
 
     /// <summary>The trace's id.</summary>
     public TraceId TraceId => SpanArray[0].TraceId;
@@ -23,9 +28,9 @@ public sealed class FinishedTrace
 
     internal FinishedSpan[] SpanArray { get; }
 
-    internal bool HasRoot { get; }
+    internal bool HasRoot { get; private set; }
 
-    internal RecordedTrace Source { get; }
+    internal TracePart Source { get; private set; }
 
     internal Verdict Verdict { get; set; }
 
@@ -36,5 +41,24 @@ public sealed class FinishedTrace
     public FinishedSpan? Find(string name) => Array.Find(SpanArray, span => span.Name == name);
 
     /// <summary>Whether a span is the first of its trace in this process, so that any parent is remote.</summary>
-    internal bool IsEntry(FinishedSpan span) => span.Id == Source.RootSpanId && Source.Origin is null;
+    internal bool IsEntry(FinishedSpan span) => span.Id == Source.RootSpanId && !Source.IsLate;
+
+    internal void Empty() => Source = null!;
+
+    /// <param name="spans">As many as it had before.</param>
+    /// <param name="hasRoot">Whether the first is the root.</param>
+    /// <param name="source">Their trace.</param>
+    internal FinishedTrace Reuse(ReadOnlySpan<FinishedSpan> spans, bool hasRoot, TracePart source)
+    {
+        for (int i = 0; i < spans.Length; i++)
+        {
+            if (SpanArray[i] != spans[i])
+                SpanArray[i] = spans[i];
+        }
+
+        HasRoot = hasRoot;
+        Source = source;
+        Verdict = source.Verdict;
+        return this;
+    }
 }

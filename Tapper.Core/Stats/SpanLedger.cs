@@ -1,12 +1,12 @@
 namespace Tapping;
 
-/// <summary>Counts the spans meant for one set of reporters, up to the point where they are handed over.</summary>
+/// <summary>Counts the spans meant for one set of reporters, up to the point where they are handed over. Any thread may use it.</summary>
 internal sealed class SpanLedger
 {
-    // 128 bytes between the lanes' counters, and before the first, keep them on their own cache lines.
+    // 128 bytes between the cores' counters, and before the first, keep each on its own cache line.
     private const int Spacing = 16;
 
-    private readonly long[] _started = new long[(Intake.LaneCount + 1) * Spacing];
+    private readonly long[] _started = new long[(Cores.Count + 1) * Spacing];
 
     public DropCounts Dropped { get; } = new();
 
@@ -15,16 +15,15 @@ internal sealed class SpanLedger
         get
         {
             long sum = 0;
-            for (int lane = 0; lane < Intake.LaneCount; lane++)
-                sum += Volatile.Read(ref _started[(lane + 1) * Spacing]) + Volatile.Read(ref _started[((lane + 1) * Spacing) + 1]);
+            for (int core = 0; core < Cores.Count; core++)
+                sum += Volatile.Read(ref CounterOf(core));
             return sum;
         }
     }
 
-    public void CountStarted(int lane) => Interlocked.Increment(ref _started[(lane + 1) * Spacing]);
-
-    /// <summary>For a caller that holds the lane's lock, and so needs no atomic step.</summary>
-    public void CountStartedInLane(int lane) => _started[((lane + 1) * Spacing) + 1]++;
+    public void CountStarted(int core) => Interlocked.Increment(ref CounterOf(core));
 
     public void CountDropped(DropReason reason, int spans) => Dropped.Add(reason, spans);
+
+    private ref long CounterOf(int core) => ref _started[(core + 1) * Spacing];
 }

@@ -30,21 +30,19 @@ public sealed class TracerStats : SpanCounts
     /// <summary>Names a redactor, predicate or sampler of yours that hangs or is slow; null if none does.</summary>
     public string? CallbackProblem { get; private init; }
 
-    internal static TracerStats Read(Recorder recorder, IEnumerable<QueueLedger> configured, QueueLedger perTrace)
+    internal static TracerStats Of(List<ReporterStats> reporters, ReporterStats perTrace, TracerCounters counters, int liveTraces, string? callbackProblem)
     {
-        List<ReporterStats> reporters = [.. configured.Select(queue => queue.Read(recorder.ConfiguredLedger))];
-        ReporterStats single = perTrace.Read(recorder.PerTraceLedger);
-        ReporterStats[] parts = [reporters.MinBy(reporter => reporter.Delivered)!, single];
-        if (single.Started > 0)
-            reporters.Add(single);
+        ReporterStats[] parts = [reporters.MinBy(reporter => reporter.Delivered)!, perTrace];
+        if (perTrace.Started > 0)
+            reporters.Add(perTrace);
         return new TracerStats(parts)
         {
             Reporters = reporters,
-            CallbackProblem = recorder.Callbacks.Problem,
-            LiveTraces = recorder.Intake.LiveTraces,
-            DroppedAnnotations = recorder.Counters.DroppedAnnotations,
-            TruncatedValues = recorder.Counters.TruncatedValues,
-            UnsampledByCaller = recorder.Counters.UnsampledByCaller,
+            CallbackProblem = callbackProblem,
+            LiveTraces = liveTraces,
+            DroppedAnnotations = counters.DroppedAnnotations,
+            TruncatedValues = counters.TruncatedValues,
+            UnsampledByCaller = counters.UnsampledByCaller,
         };
     }
 }

@@ -1,12 +1,12 @@
 using System.Data.Common;
-using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
 /// <summary>The one span of an ADO.NET command. Entity Framework and its driver may both announce the command, and the first to do so gets the span.</summary>
 internal sealed class DatabaseCommand
 {
-    private static readonly ConditionalWeakTable<DbCommand, DatabaseCommand> s_running = [];
+    private static readonly RunningCommands s_running = new();
+    private static readonly string[] s_usualVerbs = ["SELECT", "INSERT", "UPDATE", "DELETE"];
     private static readonly AsyncLocal<DatabaseCommand?> s_executing = new();
 
     private readonly object _owner;
@@ -22,28 +22,34 @@ internal sealed class DatabaseCommand
     /// <summary>Starts the command's span, if the current trace is this tracer's and nobody else has.</summary>
     /// <param name="command">The command, whose parameters are never read.</param>
     /// <param name="tracer">The tracer that listens.</param>
+    /// <param name="servers">Its recent servers.</param>
     /// <param name="owner">Who will finish the span.</param>
     /// <param name="driverHasActivities">Whether the driver is about to start an activity for it.</param>
-    public static void Start(DbCommand command, Tracer tracer, object owner, bool driverHasActivities)
+    public static void Start(DbCommand command, Tracer tracer, RecentServers servers, object owner, bool driverHasActivities)
     {
         TapperId current = Ambient.Current;
         if (!current.MayHaveRecordedChildren || Tracer.Of(current) != tracer)
             return;
-        if (s_running.TryGetValue(command, out DatabaseCommand? earlier) && earlier._owner != owner)
-            return;
+        if (s_running.Find(command) is { } earlier)
+        {
+            if (earlier._owner != owner)
+                return;
+            s_running.Remove(command);
+        }
+
         string query = command.CommandText;
-        var server = DatabaseServer.Of(command);
-        Delta conventions = tracer.Recorder.WantsConventions ? server.Describe(tracer.Recorder).Delta : default;
-        TapperId id = Tapper.StartSpan(current, VerbOf(query), kind: SpanKind.Client, remote: server.Endpoint, annotations: [Annotate.SqlQuery(query), conventions]);
+        DatabaseServer server = servers.Of(command);
+        TapperId id = Tapper.Integration.StartChild(
+            current, VerbOf(query), SpanKind.Client, annotations: [Annotate.Remote(server.Endpoint), Annotate.SqlQuery(query), Annotate.Conventions(server.Conventions)]);
         var started = new DatabaseCommand(id, owner);
-        s_running.AddOrUpdate(command, started);
+        s_running.Add(command, started);
         if (driverHasActivities)
             s_executing.Value = started;
     }
 
     /// <summary>The command's span, if this owner started it and has not finished it.</summary>
     public static DatabaseCommand? Of(DbCommand command, object owner) =>
-        s_running.TryGetValue(command, out DatabaseCommand? running) && running._owner == owner ? running : null;
+        s_running.Find(command) is { } running && running._owner == owner ? running : null;
 
     /// <summary>Notes that the driver has answered, so that its next activity is another command's.</summary>
     public void Answered() => _isExecuting = false;
@@ -58,6 +64,12 @@ internal sealed class DatabaseCommand
     // The statement's first word, after the comments that TagWith adds.
     private static string VerbOf(string query)
     {
+        foreach (string verb in s_usualVerbs)
+        {
+            if (query.StartsWith(verb, StringComparison.Ordinal) && query.AsSpan(verb.Length) is [' ', ..])
+                return verb;
+        }
+
         foreach (ReadOnlySpan<char> line in query.AsSpan().EnumerateLines())
         {
             ReadOnlySpan<char> text = line.TrimStart();

@@ -14,13 +14,23 @@ internal sealed class EntityFrameworkSpans : IDisposable
     private const string ReaderDone = Prefix + "DataReaderDisposing";
     private const string RowsKey = "sql.rows";
 
+    private static readonly EventProperty s_exception = new("Exception");
+    private static readonly EventProperty s_recordsAffected = new("RecordsAffected");
+    private static readonly EventProperty s_readCount = new("ReadCount");
+    private static readonly EventProperty s_executeMethod = new("ExecuteMethod");
+    private static readonly EventProperty s_result = new("Result");
+    private static readonly EventProperty s_command = new("Command");
+
     private readonly Tracer _tracer;
+    private readonly RecentServers _servers;
     private readonly string[] _listedSources;
     private readonly DiagnosticEvents _events;
 
     public EntityFrameworkSpans(Tracer tracer)
     {
-        (_tracer, _listedSources) = (tracer, [.. tracer.Options.ActivitySources]);
+        _tracer = tracer;
+        _servers = new RecentServers(tracer.Recorder);
+        _listedSources = [.. tracer.Options.ActivitySources];
         // By name only: once EF is told no, it does not ask again for a second.
         _events = new DiagnosticEvents(Source, IsWanted, Handle, fault => tracer.Recorder.Warnings.Raise(
             "sql", $"An Entity Framework command could not be traced: {SafeText.Describe(fault)}. Please report this, or set tapper.entity-framework = off."));
@@ -34,17 +44,17 @@ internal sealed class EntityFrameworkSpans : IDisposable
 
     private static Delta OutcomeOf(string name, object data) => name switch
     {
-        Failed => Annotate.Exception(DiagnosticEvents.Read(data, "Exception") as Exception),
+        Failed => Annotate.Exception(s_exception.Of(data) as Exception),
         Canceled => Annotate.Event(EventNames.Canceled),
-        ReaderDone when DiagnosticEvents.Read(data, "RecordsAffected") is int rows and >= 0 => Rows(rows),
+        ReaderDone when s_recordsAffected.Of(data) is int rows and >= 0 => Rows(rows),
         // EF tells only how often Read was called, which is one more than the rows if a query was read to its end.
-        ReaderDone => Annotate.Tag("sql.reads", DiagnosticEvents.Read(data, "ReadCount")),
-        _ => DiagnosticEvents.Read(data, "ExecuteMethod")?.ToString() == "ExecuteNonQuery" ? Rows(DiagnosticEvents.Read(data, "Result")) : default,
+        ReaderDone => Annotate.Tag("sql.reads", s_readCount.Of(data)),
+        _ => s_executeMethod.Of(data)?.ToString() == "ExecuteNonQuery" ? Rows(s_result.Of(data)) : default,
     };
 
     private void Handle(string name, object data)
     {
-        if (!IsWanted(name) || DiagnosticEvents.Read(data, "Command") is not DbCommand command)
+        if (!IsWanted(name) || s_command.Of(data) is not DbCommand command)
             return;
         if (name == Executing)
         {
@@ -54,7 +64,7 @@ internal sealed class EntityFrameworkSpans : IDisposable
         if (DatabaseCommand.Of(command, this) is not { } span)
             return;
         // A query's span goes on until its rows have been read.
-        if (name == Executed && DiagnosticEvents.Read(data, "Result") is DbDataReader)
+        if (name == Executed && s_result.Of(data) is DbDataReader)
             span.Answered();
         else
             span.Finish(command, OutcomeOf(name, data));
@@ -66,6 +76,6 @@ internal sealed class EntityFrameworkSpans : IDisposable
         bool hasActivities = driver is "Npgsql" or "MySqlConnector";
         // A user who lists the driver's source wants its own span.
         if (!hasActivities || !_listedSources.MatchesAny(driver))
-            DatabaseCommand.Start(command, _tracer, this, hasActivities);
+            DatabaseCommand.Start(command, _tracer, _servers, this, hasActivities);
     }
 }

@@ -10,12 +10,17 @@ internal sealed class SqlClientSpans : IDisposable
     private const string After = "Microsoft.Data.SqlClient.WriteCommandAfter";
     private const string Failed = "Microsoft.Data.SqlClient.WriteCommandError";
 
+    private static readonly EventProperty s_command = new("Command");
+    private static readonly EventProperty s_exception = new("Exception");
+
     private readonly Tracer _tracer;
+    private readonly RecentServers _servers;
     private readonly DiagnosticEvents _events;
 
     public SqlClientSpans(Tracer tracer)
     {
         _tracer = tracer;
+        _servers = new RecentServers(tracer.Recorder);
         _events = new DiagnosticEvents(Source, IsWanted, Handle, fault => tracer.Recorder.Warnings.Raise(
             "sql", $"A SqlClient command could not be traced: {SafeText.Describe(fault)}. Please report this, or set tapper.known-libraries = off."));
     }
@@ -26,11 +31,11 @@ internal sealed class SqlClientSpans : IDisposable
 
     private void Handle(string name, object data)
     {
-        if (!IsWanted(name) || DiagnosticEvents.Read(data, "Command") is not DbCommand command)
+        if (!IsWanted(name) || s_command.Of(data) is not DbCommand command)
             return;
         if (name == Before)
-            DatabaseCommand.Start(command, _tracer, this, driverHasActivities: false);
+            DatabaseCommand.Start(command, _tracer, _servers, this, driverHasActivities: false);
         else
-            DatabaseCommand.Of(command, this)?.Finish(command, name == Failed ? Annotate.Exception(DiagnosticEvents.Read(data, "Exception") as Exception) : default);
+            DatabaseCommand.Of(command, this)?.Finish(command, name == Failed ? Annotate.Exception(s_exception.Of(data) as Exception) : default);
     }
 }

@@ -1,15 +1,11 @@
-using System.Collections.Concurrent;
 using System.Diagnostics;
-using System.Reflection;
 using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
-/// <summary>A subscription to a library's diagnostic events. They are read by name, so Tapper needs no reference to the library.</summary>
+/// <summary>A subscription to a library's diagnostic events.</summary>
 internal sealed class DiagnosticEvents : IObserver<DiagnosticListener>, IObserver<KeyValuePair<string, object?>>, IDisposable
 {
-    private static readonly ConcurrentDictionary<(Type, string), PropertyInfo?> s_properties = new();
-
     private readonly string _source;
     private readonly Predicate<string> _wants;
     private readonly Action<string, object> _handle;
@@ -26,10 +22,6 @@ internal sealed class DiagnosticEvents : IObserver<DiagnosticListener>, IObserve
         (_source, _wants, _handle, _onFault) = (source, wants, handle, onFault);
         _listeners = DiagnosticListener.AllListeners.Subscribe(this);
     }
-
-    /// <summary>A property of an event's data; null if it has none of that name.</summary>
-    public static object? Read(object data, string name) =>
-        s_properties.GetOrAdd((data.GetType(), name), static key => key.Item1.GetProperty(key.Item2))?.GetValue(data);
 
     public void OnNext(DiagnosticListener value)
     {

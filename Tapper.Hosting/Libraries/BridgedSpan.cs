@@ -13,7 +13,7 @@ internal sealed class BridgedSpan
     private readonly DateTimeOffset? _backdatedStart;
     private AmbientFrame _frame = null!;
     private Activity? _twin;
-    private bool _isIndependent;
+
     private bool _hasEnded;
 
     private BridgedSpan(Activity activity, Library library, Recorder recorder)
@@ -71,13 +71,12 @@ internal sealed class BridgedSpan
     {
         TraceId traceId = ActivityIds.Convert(_activity.TraceId);
         SpanId spanId = ActivityIds.Convert(_activity.SpanId);
-        ulong ownId = spanId.IsEmpty ? RandomIds.Current.NextSpanId() : spanId.Value;
         bool inheritsBaggage = placement == Placement.Child && top!.IsShown && _activity.Parent is not null;
         TapperId id = placement switch
         {
-            Placement.Child => SpanCalls.StartSpan(top!.Id, ownId, Name, Kind, [], _backdatedStart),
-            Placement.UnderGivenParent => StartUnderGivenParent(tracer, top, ownId),
-            _ => StartRoot(top, traceId, ownId),
+            Placement.Child => StartChild(top!.Id, spanId, isIndependent: false),
+            Placement.UnderGivenParent => StartUnderGivenParent(tracer, top, spanId),
+            _ => StartRoot(top, traceId, spanId),
         };
         if (id.IsIgnored)
             return;
@@ -97,7 +96,7 @@ internal sealed class BridgedSpan
             EscapedExceptions.Watch(_activity);
     }
 
-    private TapperId StartUnderGivenParent(Tracer tracer, AmbientFrame? top, ulong ownId)
+    private TapperId StartUnderGivenParent(Tracer tracer, AmbientFrame? top, SpanId ownId)
     {
         TraceContext parent = ActivityIds.Convert(ActivityPlacement.GivenParentOf(_activity)) with { Baggage = MessageBaggage.TakeFor(_activity) };
 
@@ -105,30 +104,34 @@ internal sealed class BridgedSpan
         if (isLocal)
         {
             // Whoever hands a context on does not wait for the work, so finishing the trace must not cut it short.
-            _isIndependent = true;
-            var opening = new SpanOpening(Name, null, null) { IsIndependent = true };
-            return SpanCalls.StartSpan(top!.IdWithBaggage.Relative(parent.SpanId), ownId, opening, Kind, [], _backdatedStart);
+            return StartChild(top!.IdWithBaggage.Relative(parent.SpanId), ownId, isIndependent: true);
         }
         if (Kind == SpanKind.Server)
             parent = tracer.Formats.Trusted(parent);
         if (parent.IsOnlyLinked)
             ActivityBaggage.Write(default, _activity);
-        return Join(parent, ownId, []);
+        return Join(parent, default, ownId, []);
     }
 
-    private TapperId StartRoot(AmbientFrame? top, TraceId traceId, ulong ownId)
+    private TapperId StartRoot(AmbientFrame? top, TraceId traceId, SpanId ownId)
     {
         bool hasOwnTraceId = traceId != top?.Id.TraceId;
         bool linksItself = _activity.Links.Any();
         Delta connection = _library.ServesConnections && top is not null && !linksItself ? Annotate.Link(top.Id.Context) : default;
         if (_activity.Parent is not null && ActivityFields.AreReachable && top is not null)
             ActivityFields.ForgetParent(_activity); // Or it would have that trace's baggage.
-        return Join(new TraceContext { TraceId = hasOwnTraceId ? traceId : default }, ownId, [connection]);
+        return Join(default, hasOwnTraceId ? traceId : default, ownId, [connection]);
     }
 
     // Held, because an activity is stopped by the code that started it, however long that takes.
-    private TapperId Join(in TraceContext parent, ulong ownId, ReadOnlySpan<Delta> facts) =>
-        _recorder.Join(parent, new StartOptions(Name, Kind, timestamp: _backdatedStart) { SpanId = ownId, IsHeld = true }, facts);
+    private TapperId Join(in TraceContext parent, TraceId ownTraceId, SpanId ownId, ReadOnlySpan<Delta> facts)
+    {
+        var options = new StartOptions(Name, Kind, timestamp: _backdatedStart) { OfferedTraceId = ownTraceId, OfferedSpanId = ownId, IsHeld = true };
+        return _recorder.Join(parent, options, facts);
+    }
+
+    private TapperId StartChild(TapperId parent, SpanId ownId, bool isIndependent) =>
+        Tapper.Integration.StartChild(parent, Name, Kind, isIndependent, timestamp: _backdatedStart, spanId: ownId);
 
     private void Finish()
     {
@@ -150,7 +153,7 @@ internal sealed class BridgedSpan
             Warn(_recorder, _activity, fault);
         }
         DateTimeOffset? end = !_activity.IsStopped ? null : (_backdatedStart + _activity.Duration) ?? IfBackdated(_activity.StartTimeUtc + _activity.Duration);
-        SpanCalls.FinishOwned(id, _isIndependent, [], end);
+        Tapper.Integration.FinishAfterChildren(id, timestamp: end);
     }
 
     // Otherwise the trace's own clock counts. A fake one is far from the activity's, so a pause must not pass for backdating there.

@@ -10,11 +10,32 @@ internal static class HttpCallFacts
     public static ServiceEndpoint ServerOf(Uri url) =>
         url.HostNameType == UriHostNameType.Dns ? new ServiceEndpoint(url.Host, null, url.Port) : ServiceEndpoint.At(url.Host, url.Port);
 
-    public static void RecordRequest(TapperId id, Tracer tracer, HttpRequestMessage request, Uri url)
+    /// <summary>Starts the span of a call inside a trace. The request is read only if the span will be recorded.</summary>
+    public static TapperId StartChild(TapperId parent, SpanId offered, Tracer tracer, HttpRequestMessage request, Uri url)
     {
-        Tapper.UpdateSpan(id, Annotate.HttpMethod(request.Method.Method), Annotate.HttpUrl(url.AbsoluteUri), Annotate.ServerAddress(ServerOf(url)),
-            request.Content is { } body && LengthOf(body) is { } size ? Annotate.HttpRequestSize(size) : default);
+        string method = request.Method.Method;
+        if (!parent.MayHaveRecordedChildren)
+            return Tapper.Integration.StartChild(parent, method, SpanKind.Client, spanId: offered);
+        TapperId id = Tapper.Integration.StartChild(
+            parent,
+            method,
+            SpanKind.Client,
+            annotations: [Annotate.HttpMethod(method), Annotate.HttpUrl(url.AbsoluteUri), Annotate.ServerAddress(ServerOf(url)), SizeOf(request)],
+            spanId: offered);
         RecordHeaders(id, tracer, HeaderTags.Request, request.Headers, request.Content);
+        return id;
+    }
+
+    /// <summary>Starts a trace for a call outside any.</summary>
+    public static TapperId StartRoot(Tracer tracer, HttpRequestMessage request, Uri url)
+    {
+        string method = request.Method.Method;
+        TapperId id = Tapper.Integration.StartHeld(tracer, new TraceContext { TraceId = OtherTracer.CurrentTraceId }, method, SpanKind.Client);
+        if (id.Trace is not RecordedTrace)
+            return id;
+        Tapper.UpdateSpan(id, Annotate.HttpMethod(method), Annotate.HttpUrl(url.AbsoluteUri), Annotate.ServerAddress(ServerOf(url)), SizeOf(request));
+        RecordHeaders(id, tracer, HeaderTags.Request, request.Headers, request.Content);
+        return id;
     }
 
     /// <summary>A broken handler may give no response, which HttpClient then reports.</summary>
@@ -28,7 +49,7 @@ internal static class HttpCallFacts
             Annotate.HttpStatusCode(status),
             response is not null && LengthOf(response.Content) is { } size ? Annotate.HttpResponseSize(size) : default,
             status is >= 400 or 0 ? Annotate.Tag(TagKeys.Error, status) : default,
-            response is not null && tracer.Recorder.WantsConventions ? ConventionsOf(response.Version).Delta : default,
+            response is not null && tracer.Recorder.WantsConventions ? Annotate.Conventions(ConventionsOf(response.Version)) : default,
         ]);
     }
 
@@ -41,6 +62,8 @@ internal static class HttpCallFacts
         { Minor: 0 } => s_http10,
         _ => s_http11,
     };
+
+    private static Delta SizeOf(HttpRequestMessage request) => request.Content is { } body && LengthOf(body) is { } size ? Annotate.HttpRequestSize(size) : default;
 
     private static long? LengthOf(HttpContent content)
     {
@@ -55,6 +78,12 @@ internal static class HttpCallFacts
     }
 
     private static void RecordHeaders(TapperId id, Tracer tracer, string prefix, HttpHeaders headers, HttpContent? content) =>
-        HeaderTags.Record(id, tracer.Options.Http.RecordHeaders, prefix, (headers, content), static (from, name) =>
-            from.headers.NonValidated.TryGetValues(name, out HeaderStringValues values) || from.content?.Headers.NonValidated.TryGetValues(name, out values) == true ? values.ToString() : null);
+        HeaderTags.Record(id, tracer.Options.Http.RecordHeaders, prefix, (headers, content), ReadHeader);
+
+    private static string? ReadHeader((HttpHeaders Headers, HttpContent? Content) message, string name)
+    {
+        bool isThere = message.Headers.NonValidated.TryGetValues(name, out HeaderStringValues values)
+            || message.Content?.Headers.NonValidated.TryGetValues(name, out values) == true;
+        return isThere ? values.ToString() : null;
+    }
 }

@@ -13,6 +13,9 @@ internal static class HttpEvents
     private const string Started = ActivityName + ".Start";
     private const string Stopped = ActivityName + ".Stop";
 
+    private static readonly EventProperty s_request = new("Request");
+    private static readonly EventProperty s_response = new("Response");
+
     private static readonly Lazy<DiagnosticEvents> s_events = new(() =>
     {
         // The events leave out the exception of a cancelled request, but its activity is told.
@@ -31,12 +34,12 @@ internal static class HttpEvents
 
     private static void Handle(string name, object data)
     {
-        if (name is not (Started or Stopped) || DiagnosticEvents.Read(data, "Request") is not HttpRequestMessage request)
+        if (name is not (Started or Stopped) || s_request.Of(data) is not HttpRequestMessage request)
             return;
         if (name == Started && Activity.Current is { OperationName: ActivityName } activity)
             OutgoingCall.Announce(request, activity);
         else if (name == Stopped)
-            OutgoingCall.Current?.EndAttempt(Activity.Current, DiagnosticEvents.Read(data, "Response") as HttpResponseMessage);
+            OutgoingCall.Current?.EndAttempt(Activity.Current, s_response.Of(data) as HttpResponseMessage);
     }
 
     private static void NoteException(Activity activity, Exception exception, ref TagList tags)

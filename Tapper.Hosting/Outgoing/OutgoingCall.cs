@@ -130,12 +130,7 @@ internal sealed class OutgoingCall
             if (!OtherTracer.IsPresent)
                 return new OutgoingCall(request, url, tracer, grpcSpan, grpcSpan, grpcCall);
         }
-        string method = request.Method.Method;
-        TapperId id = parent is { } current
-            ? SpanCalls.StartSpan(current, spanId.IsEmpty ? RandomIds.Current.NextSpanId() : spanId.Value, method, SpanKind.Client, [], null)
-            : tracer.Recorder.Join(new TraceContext { TraceId = OtherTracer.CurrentTraceId }, new StartOptions(method, SpanKind.Client) { IsHeld = true }, []);
-        if (id.Trace is RecordedTrace)
-            HttpCallFacts.RecordRequest(id, tracer, request, url);
+        TapperId id = parent is { } current ? HttpCallFacts.StartChild(current, spanId, tracer, request, url) : HttpCallFacts.StartRoot(tracer, request, url);
         return id.IsIgnored ? null : new OutgoingCall(request, url, tracer, parent ?? default, id, grpcCall);
     }
 

@@ -13,7 +13,7 @@ internal static class TraceHeaders
     {
         for (int i = 0; i < hosts.Count; i++)
         {
-            if (UserPattern.Matches(hosts[i], url.Host) || (hosts[i].Contains(':') && UserPattern.Matches(hosts[i], $"{url.Host}:{url.Port}")))
+            if (hosts[i] == "*" || UserPattern.Matches(hosts[i], url.Host) || (hosts[i].Contains(':') && UserPattern.Matches(hosts[i], $"{url.Host}:{url.Port}")))
                 return true;
         }
         return false;

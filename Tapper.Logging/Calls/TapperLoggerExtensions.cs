@@ -39,7 +39,7 @@ public static class TapperLoggerExtensions
         }
         catch (Exception fault)
         {
-            SpanCalls.RecordException(span.Id, fault);
+            Tapper.Integration.RecordException(span.Id, fault);
             logger.Log(level, default, $"[the message of {spanName} threw]", fault, static (text, _) => text);
         }
     }

@@ -11,9 +11,6 @@ internal sealed class RedisCommand : IPendingFact
 {
     private const string System = "redis";
 
-    // Independent, because a command that was fired and forgotten may be answered after its trace has finished.
-    private static readonly SpanOpening s_opening = new("redis", null, null) { IsIndependent = true };
-
     private readonly ProfilingSession _session = new();
     private readonly DateTime _sentAt = DateTime.UtcNow;
     private readonly RecordedTrace _trace;
@@ -42,7 +39,8 @@ internal sealed class RedisCommand : IPendingFact
         TapperId parent = Ambient.Current;
         if (!parent.MayHaveRecordedChildren)
             return null;
-        TapperId id = SpanCalls.StartSpan(parent, RandomIds.Current.NextSpanId(), s_opening, SpanKind.Client, [Annotate.Tag("db.system.name", System)], null);
+        // Independent, because a command that was fired and forgotten may be answered after its trace has finished.
+        TapperId id = Tapper.Integration.StartChild(parent, System, SpanKind.Client, isIndependent: true, [Annotate.Tag("db.system.name", System)]);
         if (id.Trace is not RecordedTrace trace)
             return null;
         var command = new RedisCommand(id, trace);
@@ -63,7 +61,7 @@ internal sealed class RedisCommand : IPendingFact
             Name = answered.Command;
             // The client's clock starts when the command is made, which for a batch is well before it is sent.
             long ticks = Math.Max(0, (answered.CommandCreated + answered.ElapsedTime - _sentAt).Ticks);
-            SpanCalls.FinishOwned(Id, isIndependent: true,
+            Tapper.Integration.FinishAfterChildren(Id,
             [
                 Annotate.Name(Name),
                 Annotate.Tag("db.operation.name", Name),

@@ -225,11 +225,11 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
     {
         Verdict verdict = trace.Verdict;
         if (verdict.Rate is { } rate)
-            Offer(verdict.Maker == Verdict.ByRule ? "_dd.rule_psr" : "_dd.agent_psr", new TagValue(rate));
+            Offer(verdict.Maker == Decider.Rule ? "_dd.rule_psr" : "_dd.agent_psr", new TagValue(rate));
         if (verdict.Limit is { } limit)
             Offer("_dd.limit_psr", new TagValue(limit.AllowedShare));
         if (verdict.Sampled)
-            Offer(DatadogTags.DecisionMaker, verdict.Maker);
+            Offer(DatadogTags.DecisionMaker, DatadogTags.CodeOf(verdict.Maker));
         if (trace.Source.Inherited?.Vendor is not { } vendor)
             return;
         Offer("_dd.origin", vendor.DatadogOrigin);

@@ -29,8 +29,8 @@ internal static class PackedText
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Pack(this ByteBuffer buffer, string text)
     {
-        Span<byte> room = buffer.GetSpan(ShortAscii.Longest + 1);
-        if (!ShortAscii.TryCopy(text, room[1..]))
+        Span<byte> room = buffer.GetSpan(MessagePackRange.MaxFixStringLength + 1);
+        if (text.Length > MessagePackRange.MaxFixStringLength || !ShortAscii.TryCopy(text, room[1..]))
         {
             PackAny(buffer, text);
             return;

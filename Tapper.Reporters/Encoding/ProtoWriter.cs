@@ -42,7 +42,7 @@ internal static class ProtoWriter
     {
         int start = proto.Begin(field);
         Span<byte> room = proto.GetSpan(3 * value.Length);
-        proto.Advance(ShortAscii.TryCopy(value, room) ? value.Length : Encoding.UTF8.GetBytes(value, room));
+        proto.Advance(value.Length < 64 && ShortAscii.TryCopy(value, room) ? value.Length : Encoding.UTF8.GetBytes(value, room));
         proto.End(start);
     }
 
@@ -50,7 +50,7 @@ internal static class ProtoWriter
     public static void Id(this ByteBuffer proto, int field, ulong id)
     {
         Span<byte> room = proto.GetSpan(10);
-        (room[0], room[1]) = (KeyByte(field, WireType.Delimited), 8);
+        PutShortHeader(room, field, 8);
         BinaryPrimitives.WriteUInt64BigEndian(room[2..], id);
         proto.Advance(10);
     }
@@ -59,30 +59,34 @@ internal static class ProtoWriter
     public static void Id(this ByteBuffer proto, int field, TraceId id)
     {
         Span<byte> room = proto.GetSpan(18);
-        (room[0], room[1]) = (KeyByte(field, WireType.Delimited), 16);
+        PutShortHeader(room, field, 16);
         BinaryPrimitives.WriteUInt64BigEndian(room[2..], id.High);
         BinaryPrimitives.WriteUInt64BigEndian(room[10..], id.Low);
         proto.Advance(18);
     }
 
-    /// <summary>Writes a key with a text or a small number in one go, if all its lengths fit in a byte, as they nearly always do.</summary>
-    public static bool TryShortAttribute(this ByteBuffer proto, int field, string key, in TagValue value)
+    /// <summary>Writes the two bytes before a field whose number is below 16 and whose length is below 128.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void PutShortHeader(Span<byte> room, int field, int length) =>
+        BinaryPrimitives.WriteUInt16LittleEndian(room, (ushort)(KeyByte(field, WireType.Delimited) | (length << 8)));
+
+    /// <summary>Opens a nested message that is seldom shorter than 128 bytes, with two bytes kept for its length, so that it need not be moved.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int BeginLarge(this ByteBuffer proto, int field)
     {
-        Span<byte> room = proto.GetSpan((2 * ShortAscii.Longest) + 16);
-        if (!ShortAscii.TryCopy(key, room[4..]))
-            return false;
-        Span<byte> any = room[(4 + key.Length)..];
-        int length;
-        if (value.Text is { } text && ShortAscii.TryCopy(text, any[4..]))
-            (any[2], any[3], length) = (KeyByte(1, WireType.Delimited), (byte)text.Length, 2 + text.Length);
-        else if (value.Type == TagType.Whole)
-            (any[2], length) = (KeyByte(3, WireType.Varint), 1 + PutVarint(any[3..], (ulong)value.Whole));
+        proto.GetSpan(3)[0] = KeyByte(field, WireType.Delimited);
+        proto.Advance(3);
+        return proto.Length;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void EndLarge(this ByteBuffer proto, int start)
+    {
+        int length = proto.Length - start;
+        if (length is >= 1 << 7 and < 1 << 14)
+            PutVarint(proto.Written[(start - 2)..], (ulong)length);
         else
-            return false;
-        (any[0], any[1]) = (KeyByte(2, WireType.Delimited), (byte)length);
-        (room[0], room[1], room[2], room[3]) = (KeyByte(field, WireType.Delimited), (byte)(4 + key.Length + length), KeyByte(1, WireType.Delimited), (byte)key.Length);
-        proto.Advance(6 + key.Length + length);
-        return true;
+            MoveForLength(proto, start, keptBytes: 2);
     }
 
     /// <summary>Opens a nested message, with one byte kept for its length.</summary>
@@ -101,19 +105,22 @@ internal static class ProtoWriter
         if (length < 0x80)
             proto.Written[start - 1] = (byte)length;
         else
-            EndLong(proto, start, length);
+            MoveForLength(proto, start, keptBytes: 1);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte KeyByte(int field, WireType type) => (byte)((field << 3) | (int)type);
+    public static byte KeyByte(int field, WireType type) => (byte)((field << 3) | (int)type);
 
-    private static void EndLong(ByteBuffer proto, int start, int length)
+    private static void MoveForLength(ByteBuffer proto, int start, int keptBytes)
     {
-        int more = BitOperations.Log2((uint)length) / 7;
-        proto.GetSpan(more);
-        proto.Advance(more);
-        proto.Written.Slice(start, length).CopyTo(proto.Written[(start + more)..]);
-        PutVarint(proto.Written[(start - 1)..], (ulong)length);
+        int length = proto.Length - start;
+        int neededBytes = 1 + (BitOperations.Log2((uint)length) / 7);
+        int shift = neededBytes - keptBytes;
+        proto.GetSpan(neededBytes);
+        Span<byte> all = proto.Segment.Array;
+        all.Slice(start, length).CopyTo(all[(start + shift)..]);
+        PutVarint(all[(start - keptBytes)..], (ulong)length);
+        proto.Advance(shift);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -125,7 +132,8 @@ internal static class ProtoWriter
             proto.Advance(PutVarint(proto.GetSpan(5), (uint)((field << 3) | (int)type)));
     }
 
-    private static int PutVarint(Span<byte> room, ulong value)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int PutVarint(Span<byte> room, ulong value)
     {
         int length = 0;
         for (; value >= 0x80; value >>= 7)

@@ -4,17 +4,15 @@ using System.Runtime.Intrinsics;
 
 namespace Tapping;
 
-/// <summary>Copies the short keys and names that make up most of a span. The framework's routines spend longer choosing a method than these take.</summary>
+/// <summary>Copies the short keys and names that make up most of a span. The framework's routines spend longer choosing a method than these take. GAIN-ASCII</summary>
 internal static class ShortAscii
 {
-    public const int Longest = 31;
 
-    /// <summary>False if the text is longer than <see cref="Longest"/> or not ASCII. The room must be enough for one that is no longer.</summary>
+    /// <summary>False if the text is not ASCII. The room must have a byte for each character.</summary>
     public static bool TryCopy(string text, Span<byte> room)
     {
         ReadOnlySpan<ushort> chars = MemoryMarshal.Cast<char, ushort>(text);
-        if (chars.Length > Longest)
-            return false;
+        if (Tricks.NoAscii) return System.Text.Ascii.FromUtf16(text, room, out _) == System.Buffers.OperationStatus.Done;
         if (chars.Length < 8)
         {
             int seen = 0;

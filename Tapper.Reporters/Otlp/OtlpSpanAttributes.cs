@@ -3,123 +3,166 @@ using System.Globalization;
 
 namespace Tapping;
 
-/// <summary>Writes a span's attributes under Tapper's names, OpenTelemetry's, or both. A tag of the span itself outranks anything derived.</summary>
+/// <summary>
+/// Writes a span's attributes under Tapper's names, OpenTelemetry's, or both. A tag of the span itself outranks
+/// anything derived. Only the engine's thread uses it.
+/// </summary>
 internal sealed class OtlpSpanAttributes(OtlpNames names)
 {
     private const int Field = 9;
     private const string Other = "_OTHER";
 
-    private static readonly KeySet s_interpreted = new(
-        TagKeys.Error, TagKeys.ExceptionType, TagKeys.ExceptionMessage, TagKeys.ExceptionStack, TagKeys.LocalComponent, TagKeys.ActorPath,
-        TagKeys.HttpMethod, TagKeys.HttpPath, TagKeys.HttpQuery, TagKeys.HttpUrl, TagKeys.HttpHost, TagKeys.HttpStatusCode, TagKeys.HttpRequestSize,
-        TagKeys.HttpResponseSize, TagKeys.SqlQuery, TagKeys.RpcSystem, TagKeys.RpcService, TagKeys.RpcMethod, TagKeys.GrpcStatusCode);
-
     private static readonly SearchValues<char> s_pathChars =
         SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-._~!$&'()*+,;=:@/%");
 
-    private readonly List<string> _derived = [];
+    private readonly bool _translates = names != OtlpNames.Zipkin;
+    private readonly RecentConventions _conventions = new(Field);
+
+    // Of the span that is being written: the bits of the keys that it has or was given, and the keys without a bit that it was given.
+    private readonly List<string> _otherDerived = [];
+    private ulong _takenKeys;
     private FinishedSpan _span = null!;
     private ByteBuffer _proto = null!;
 
     /// <summary>Whether the last span had an exception's tags, which were left out.</summary>
     public bool HasException { get; private set; }
 
-    public static bool IsExceptionKey(string key) => key is TagKeys.ExceptionType or TagKeys.ExceptionMessage or TagKeys.ExceptionStack;
+    public static bool IsExceptionKey(string key) => OtlpKey.Find(key)?.Meaning == KeyMeaning.Exception;
 
     public void Write(FinishedSpan span, ByteBuffer proto)
     {
         HasException = false;
-        bool isPlain = span is { Remote: null, Conventions: null, Status: not SpanStatus.Error };
+        _takenKeys = 0;
+        bool hasMore = span is not { Remote: null, Conventions: null, Status: not SpanStatus.Error };
         foreach (ref readonly SpanTag tag in span.TagSpan)
         {
-            if (tag.Endpoint is null && !s_interpreted.Contains(tag.Key))
+            OtlpKey? key = OtlpKey.Find(tag.Key);
+            _takenKeys |= key?.Bit ?? 0;
+            if (tag.Endpoint is not null || key is { Meaning: not KeyMeaning.None })
+                hasMore = true;
+            else if (key is null)
                 proto.Attribute(Field, tag.Key, tag.Value);
             else
-                isPlain = false;
+                proto.Attribute(Field, key.Encoded, tag.Value);
         }
-        if (isPlain)
+
+        if (!hasMore)
             return;
-        (_span, _proto) = (span, proto);
-        _derived.Clear();
+        _span = span;
+        _proto = proto;
+        _otherDerived.Clear();
         WriteTheRest();
-        (_span, _proto) = (null!, null!);
+        _span = null!;
+        _proto = null!;
     }
 
-    private static string EscapePath(string path) => !path.ContainsAnyExcept(s_pathChars) ? path
-        : string.Concat(path.EnumerateRunes().Select(rune => rune.IsAscii && s_pathChars.Contains((char)rune.Value) ? $"{rune}" : Uri.EscapeDataString($"{rune}")));
+    private static string EscapePath(string path)
+    {
+        if (!path.ContainsAnyExcept(s_pathChars))
+            return path;
+        static string Escape(System.Text.Rune rune) => rune.IsAscii && s_pathChars.Contains((char)rune.Value) ? $"{rune}" : Uri.EscapeDataString($"{rune}");
+        return string.Concat(path.EnumerateRunes().Select(Escape));
+    }
+
+    private static bool IsKnownMethod(string? method) =>
+        method is "GET" or "POST" or "PUT" or "DELETE" or "PATCH" or "HEAD" or "OPTIONS" or "CONNECT" or "TRACE" or "QUERY";
 
     private void WriteTheRest()
     {
-        bool translates = names != OtlpNames.Zipkin;
-        foreach (SpanTag attribute in (translates ? _span.Conventions?.Attributes : null) ?? [])
-            Derive(attribute.Key, attribute.Value);
+        if (_translates && _span.Conventions is { Attributes.Length: > 0 } conventions)
+            DeriveConventions(conventions);
         if (_span.Remote is { } remote)
             DeriveRemote(remote);
         foreach (ref readonly SpanTag tag in _span.TagSpan)
         {
             if (tag.Endpoint is not null)
                 Derive(tag.FlatKey, tag.Value);
-            else if (s_interpreted.Contains(tag.Key))
-                Interpret(tag, translates);
+            else if (OtlpKey.Find(tag.Key) is { Meaning: not KeyMeaning.None } key)
+                Interpret(key, tag.Value);
         }
-        if (translates && _span.Status == SpanStatus.Error)
-            Derive(OpenTelemetryKeys.ErrorType, ErrorType());
+
+        if (_translates && _span.Status == SpanStatus.Error)
+            Derive(OtlpKey.ErrorType, ErrorType());
     }
 
-    private void Interpret(in SpanTag tag, bool translates)
+    private void DeriveConventions(SpanConventions conventions)
     {
-        if (IsExceptionKey(tag.Key))
-            HasException = true;
-        else if (translates && tag.Key == TagKeys.RpcMethod && _span.Tag(TagKeys.RpcService) is { } service)
-            _proto.Attribute(Field, tag.Key, new TagValue($"{service}/{tag.Value}"));
-        else if (tag.Key != TagKeys.Error && !(translates && Translate(tag) && names == OtlpNames.OpenTelemetry))
-            _proto.Attribute(Field, tag.Key, tag.Value);
+        if (_conventions.Find(conventions) is { Keys: { } keys } encoded && (keys & _takenKeys) == 0)
+        {
+            _proto.Write(encoded.Bytes);
+            _takenKeys |= keys;
+            return;
+        }
+
+        foreach (SpanTag attribute in conventions.Attributes)
+            Derive(attribute.Key, attribute.Value);
+    }
+
+    private void Interpret(OtlpKey key, in TagValue value)
+    {
+        // The error goes into the span's status, and the exception into an event.
+        if (key.Meaning is KeyMeaning.Error or KeyMeaning.Exception)
+        {
+            HasException |= key.Meaning == KeyMeaning.Exception;
+            return;
+        }
+
+        if (_translates && key.Meaning == KeyMeaning.RpcMethod && _span.Tag(TagKeys.RpcService) is { } service)
+        {
+            _proto.Attribute(Field, key.Encoded, new TagValue($"{service}/{value}"));
+            return;
+        }
+
+        bool isTranslated = _translates && Translate(key, value);
+        if (!isTranslated || names == OtlpNames.Both)
+            _proto.Attribute(Field, key.Encoded, value);
     }
 
     /// <summary>Writes what a tag means in OpenTelemetry's terms. True if that says all that the tag does.</summary>
-    private bool Translate(in SpanTag tag)
+    private bool Translate(OtlpKey key, in TagValue value)
     {
-        switch (tag.Key)
+        switch (key.Meaning)
         {
-            case TagKeys.HttpMethod when tag.Value.Text is not ("GET" or "POST" or "PUT" or "DELETE" or "PATCH" or "HEAD" or "OPTIONS" or "CONNECT" or "TRACE" or "QUERY"):
-                Derive(OpenTelemetryKeys.RequestMethod, Other);
-                Derive("http.request.method_original", tag.Value);
+            case KeyMeaning.HttpMethod when !IsKnownMethod(value.Text):
+                Derive(OtlpKey.RequestMethod, Other);
+                Derive(OtlpKey.OriginalMethod, value);
                 return true;
-            case TagKeys.HttpPath:
-                Derive(OpenTelemetryKeys.UrlPath, EscapePath(tag.Value.ToString()));
+            case KeyMeaning.HttpPath:
+                Derive(key.Conventional!, EscapePath(value.Text ?? value.ToString()));
                 return true;
-            case TagKeys.HttpStatusCode when tag.Value.Type != TagType.Whole && int.TryParse(tag.Value.ToString(), CultureInfo.InvariantCulture, out int code):
-                Derive(OpenTelemetryKeys.For(tag.Key)!, new TagValue(code));
+            case KeyMeaning.HttpStatus when value.Type != TagType.Whole && int.TryParse(value.ToString(), CultureInfo.InvariantCulture, out int code):
+                Derive(key.Conventional!, new TagValue(code));
                 return true;
-            case TagKeys.HttpHost:
-                return TryDeriveServer($"tcp://{tag.Value}");
-            case TagKeys.HttpUrl when _span.Remote is null:
-                TryDeriveServer(tag.Value.ToString());
+            case KeyMeaning.HttpHost:
+                return TryDeriveServer("tcp://" + value.ToString());
+            case KeyMeaning.HttpUrl when _span.Remote is null:
+                TryDeriveServer(value.ToString());
                 break;
-            case TagKeys.SqlQuery when _span.Tag(OpenTelemetryKeys.OldDatabaseSystem) is null:
-                Derive(OpenTelemetryKeys.DatabaseSystem, "other_sql");
+            case KeyMeaning.SqlQuery when _span.Tag(OpenTelemetryKeys.OldDatabaseSystem) is null:
+                Derive(OtlpKey.DatabaseSystem, "other_sql");
                 break;
-            case TagKeys.RpcSystem:
-                Derive("rpc.system.name", tag.Value);
+            case KeyMeaning.RpcSystem:
+                Derive(OtlpKey.RpcSystemName, value);
                 DerivePeer();
                 return true;
-            case TagKeys.RpcService:
+            case KeyMeaning.RpcService:
                 return _span.Tag(TagKeys.RpcMethod) is not null;
-            case TagKeys.GrpcStatusCode when GrpcStatusName() is { } status:
-                Derive("rpc.response.status_code", status);
+            case KeyMeaning.GrpcStatus when GrpcStatusName() is { } status:
+                Derive(OtlpKey.RpcStatus, status);
                 return true;
-            case TagKeys.ActorPath when _span.Kind == SpanKind.Consumer:
-                Derive("messaging.system", "akka");
-                Derive("messaging.operation.type", "process");
-                Derive("messaging.operation.name", "process");
-                Derive("messaging.destination.name", tag.Value);
+            case KeyMeaning.ActorPath when _span.Kind == SpanKind.Consumer:
+                Derive(OtlpKey.MessagingSystem, "akka");
+                Derive(OtlpKey.MessagingOperationType, "process");
+                Derive(OtlpKey.MessagingOperationName, "process");
+                Derive(OtlpKey.MessagingDestination, value);
                 return true;
-            case TagKeys.LocalComponent:
-                return tag.Value.Text == _span.Conventions?.Scope?.Name;
+            case KeyMeaning.Component:
+                return value.Text == _span.Conventions?.Scope?.Name;
         }
-        if (OpenTelemetryKeys.For(tag.Key) is not { } key)
+
+        if (key.Conventional is null)
             return false;
-        Derive(key, tag.Value);
+        Derive(key.Conventional, value);
         return true;
     }
 
@@ -128,29 +171,29 @@ internal sealed class OtlpSpanAttributes(OtlpNames names)
         bool isClient = _span.Kind == SpanKind.Server;
         bool isNamedByHost = remote is { Ip: null, Port: not 0 } && _span.Conventions?.Find(OpenTelemetryKeys.DatabaseName) is null;
         if (remote.Service.Length > 0 && !(isNamedByHost && HidesAddress()))
-            Derive("peer.service", remote.Service);
+            Derive(OtlpKey.PeerService, remote.Service);
         if ((remote.Ip?.ToString() ?? (isNamedByHost ? remote.Service : null)) is { Length: > 0 } address)
-            Derive(isClient ? TagKeys.ClientAddress : TagKeys.ServerAddress, address);
+            Derive(isClient ? OtlpKey.ClientAddress : OtlpKey.ServerAddress, address);
         if (remote.Port != 0)
-            Derive(isClient ? "client.port" : OpenTelemetryKeys.ServerPort, new TagValue(remote.Port));
+            Derive(isClient ? OtlpKey.ClientPort : OtlpKey.ServerPort, new TagValue(remote.Port));
     }
 
     private void DerivePeer()
     {
-        if (_span.Remote is { Ip: { } ip, Port: > 0 and int port } && Derive("network.peer.address", ip.ToString()))
-            Derive("network.peer.port", new TagValue(port));
+        if (_span.Remote is { Ip: { } ip, Port: > 0 and int port } && Derive(OtlpKey.PeerAddress, ip.ToString()))
+            Derive(OtlpKey.PeerPort, new TagValue(port));
     }
 
     // Back ends show peer.service in place of the address and port, so a host's name must not stand there. A name that the user chose may.
     private bool HidesAddress() =>
-        names != OtlpNames.Zipkin && (_span.Conventions is not null || (_span.Tag(TagKeys.HttpUrl) ?? _span.Tag(OpenTelemetryKeys.DatabaseSystem)) is not null);
+        _translates && (_span.Conventions is not null || (_span.Tag(TagKeys.HttpUrl) ?? _span.Tag(OpenTelemetryKeys.DatabaseSystem)) is not null);
 
     private bool TryDeriveServer(string text)
     {
-        if (!Uri.TryCreate(text, UriKind.Absolute, out Uri? url) || url.Host.Length == 0 || !Derive(TagKeys.ServerAddress, url.Host.Trim('[', ']')))
+        if (!Uri.TryCreate(text, UriKind.Absolute, out Uri? url) || url.Host.Length == 0 || !Derive(OtlpKey.ServerAddress, url.Host.Trim('[', ']')))
             return false;
         if (url.Port > 0)
-            Derive(OpenTelemetryKeys.ServerPort, new TagValue(url.Port));
+            Derive(OtlpKey.ServerPort, new TagValue(url.Port));
         return true;
     }
 
@@ -165,15 +208,28 @@ internal sealed class OtlpSpanAttributes(OtlpNames names)
         return _span.Tag(TagKeys.HttpStatusCode) is { Type: TagType.Whole, Whole: >= 400 } code ? code.ToString() : Other;
     }
 
-    private bool Derive(string key, string text) => Derive(key, new TagValue(text));
+    private bool Derive(OtlpKey key, string text) => Derive(key, new TagValue(text));
 
     /// <summary>False if the key is taken.</summary>
-    private bool Derive(string key, in TagValue value)
+    private bool Derive(OtlpKey key, in TagValue value)
     {
-        if (_span.Tag(key) is not null || _derived.Contains(key))
+        if ((_takenKeys & key.Bit) != 0)
             return false;
-        _derived.Add(key);
-        _proto.Attribute(Field, key, value);
+        _takenKeys |= key.Bit;
+        _proto.Attribute(Field, key.Encoded, value);
         return true;
+    }
+
+    private void Derive(string key, in TagValue value)
+    {
+        if (OtlpKey.Find(key) is { } known)
+        {
+            Derive(known, value);
+        }
+        else if (_span.Tag(key) is null && !_otherDerived.Contains(key))
+        {
+            _otherDerived.Add(key);
+            _proto.Attribute(Field, key, value);
+        }
     }
 }

@@ -14,8 +14,10 @@ internal sealed class OtlpTraceFormat(IReadOnlyDictionary<string, TagValue> reso
     public override object? Encode(FinishedTrace item, int index, ByteBuffer buffer)
     {
         FinishedSpan span = item.SpanArray[index];
-        VendorState? vendor = index == 0 ? _vendor = item.Source.VendorUnder(item.Verdict) : _vendor;
-        int start = buffer.Begin(EntryField);
+        if (index == 0)
+            _vendor = item.Source.VendorUnder(item.Verdict);
+        VendorState? vendor = _vendor;
+        int start = buffer.BeginLarge(EntryField);
         buffer.Id(1, span.TraceId);
         buffer.Id(2, span.Id);
         if (vendor?.TraceState is { } state)
@@ -33,8 +35,9 @@ internal sealed class OtlpTraceFormat(IReadOnlyDictionary<string, TagValue> reso
             WriteDetails(span, details, buffer);
         if (span.Status != SpanStatus.Unset)
             WriteStatus(span, buffer);
-        buffer.Fixed32(16, Sampled | (vendor?.IsRandom == true ? Random : 0) | KnowsIfRemote | (span.ParentBits != 0 && item.IsEntry(span) ? IsRemote : 0));
-        buffer.End(start);
+        bool hasRemoteParent = span.ParentBits != 0 && item.IsEntry(span);
+        buffer.Fixed32(16, Sampled | KnowsIfRemote | (vendor?.IsRandom == true ? Random : 0) | (hasRemoteParent ? IsRemote : 0));
+        buffer.EndLarge(start);
         return span.Conventions?.Scope is { } scope ? Scoped(span.Endpoint.Service, scope) : span.Endpoint.Service;
     }
 

@@ -1,15 +1,78 @@
+using System.Runtime.CompilerServices;
+
 namespace Tapping;
 
 /// <summary>Writes OTLP's KeyValue messages.</summary>
 internal static class OtlpValues
 {
+    private const int KeyField = 1;
+    private const int ValueField = 2;
+    private const int TextField = 1;
+    private const int FlagField = 2;
+    private const int WholeField = 3;
+    private const int RealField = 4;
+    private const int BytesField = 7;
+
+    // A short pair has a byte for each field's number and a byte for its length: two before its key, and two for the pair itself.
+    private const int KeyAt = 4;
+    private const int LongestShortPair = 127;
+    private const int LongestShortText = 80;
+    private const int RoomForShortPair = 2 * LongestShortPair;
+
     public static void Attribute(this ByteBuffer proto, int field, string key, in TagValue value)
     {
-        if (proto.TryShortAttribute(field, key, value))
-            return;
+        Span<byte> room = proto.GetSpan(RoomForShortPair);
+        bool hasShortKey = key.Length <= EncodedKey.Longest && ShortAscii.TryCopy(key, room[KeyAt..]);
+        if (!hasShortKey || !TryFinishShortPair(proto, room, field, key.Length, value))
+            WriteAnyPair(proto, field, key, value);
+    }
+
+    public static void Attribute(this ByteBuffer proto, int field, EncodedKey key, in TagValue value)
+    {
+        Span<byte> room = proto.GetSpan(RoomForShortPair);
+        key.CopyTo(room[KeyAt..]);
+        if (!TryFinishShortPair(proto, room, field, key.Length, value))
+            WriteAnyPair(proto, field, key.Name, value);
+    }
+
+    // Nearly every pair is a short text or a whole number, whose lengths are known at once and fit in a byte each. GAIN-PAIR
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryFinishShortPair(ByteBuffer proto, Span<byte> pair, int field, int keyLength, in TagValue value)
+    {
+        if (Tricks.B) return false;
+        Span<byte> afterKey = pair[(KeyAt + keyLength)..];
+        Span<byte> inner = afterKey[2..];
+        int innerLength;
+        if (value.Text is { } text)
+        {
+            if (text.Length > LongestShortText || !ShortAscii.TryCopy(text, inner[2..]))
+                return false;
+            ProtoWriter.PutShortHeader(inner, TextField, text.Length);
+            innerLength = 2 + text.Length;
+        }
+        else if (value.Type == TagType.Whole)
+        {
+            inner[0] = ProtoWriter.KeyByte(WholeField, WireType.Varint);
+            innerLength = 1 + ProtoWriter.PutVarint(inner[1..], (ulong)value.Whole);
+        }
+        else
+        {
+            return false;
+        }
+
+        int pairLength = 2 + keyLength + 2 + innerLength;
+        ProtoWriter.PutShortHeader(pair, field, pairLength);
+        ProtoWriter.PutShortHeader(pair[2..], KeyField, keyLength);
+        ProtoWriter.PutShortHeader(afterKey, ValueField, innerLength);
+        proto.Advance(2 + pairLength);
+        return true;
+    }
+
+    private static void WriteAnyPair(ByteBuffer proto, int field, string key, in TagValue value)
+    {
         int pair = proto.Begin(field);
-        proto.Text(1, key);
-        int any = proto.Begin(2);
+        proto.Text(KeyField, key);
+        int any = proto.Begin(ValueField);
         WriteValue(value, proto);
         proto.End(any);
         proto.End(pair);
@@ -21,19 +84,19 @@ internal static class OtlpValues
         switch (value.Type)
         {
             case TagType.Text:
-                proto.Text(1, value.Text!);
+                proto.Text(TextField, value.Text!);
                 break;
             case TagType.Flag:
-                proto.Varint(2, value.Flag ? 1UL : 0);
+                proto.Varint(FlagField, value.Flag ? 1UL : 0);
                 break;
             case TagType.Whole:
-                proto.Varint(3, (ulong)value.Whole);
+                proto.Varint(WholeField, (ulong)value.Whole);
                 break;
             case TagType.Real:
-                proto.Fixed64(4, BitConverter.DoubleToInt64Bits(value.Real));
+                proto.Fixed64(RealField, BitConverter.DoubleToInt64Bits(value.Real));
                 break;
             default:
-                proto.Bytes(7, value.Bytes);
+                proto.Bytes(BytesField, value.Bytes);
                 break;
         }
     }

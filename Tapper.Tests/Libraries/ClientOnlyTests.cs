@@ -60,7 +60,7 @@ public sealed class ClientOnlyTests
         TapperId root = web.Tracer.Start("root");
         using (Tapper.Ctx.Use(root))
             await call();
-        SpanCalls.Finish(root, FinishMode.AfterChildren, [], null);
+        Tapper.Integration.FinishAfterChildren(root);
         List<FinishedSpan> spans = await Spans.SettledAsync(web);
         spans.AssertWhole();
         Assert.DoesNotContain("CANARY", spans.AllText());

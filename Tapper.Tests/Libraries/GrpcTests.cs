@@ -137,7 +137,7 @@ public sealed class GrpcTests : LibrarySuite, IDisposable
         using (Tapper.Ctx.Use(root))
             await call();
         // The client may stop its activity just after it has told the caller.
-        SpanCalls.Finish(root, FinishMode.AfterChildren, [], null);
+        Tapper.Integration.FinishAfterChildren(root);
     }
 
     private async Task<FinishedSpan> AssertCallAsync(string method, StatusCode status, bool clientFailed, bool serverFailed)

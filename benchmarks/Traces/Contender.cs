@@ -11,6 +11,11 @@ internal abstract class Contender(string marker) : IDisposable
 
     public double BytesPerSpan => (double)Receiver.Bytes / Receiver.Spans;
 
+    /// <summary>Set if the spans go to a receiver in another process.</summary>
+    public Companion? Remote { get; init; }
+
+    private long SpansReceived => Remote?.Ask("")[0] ?? Receiver.Spans;
+
     public abstract void Trace(int number);
 
     public abstract void Flush();
@@ -20,12 +25,12 @@ internal abstract class Contender(string marker) : IDisposable
 
     public void DeliverSpans(long spans, Action work)
     {
-        long expected = Receiver.Spans + spans;
+        long expected = SpansReceived + spans;
         work();
         Flush();
         // OpenTelemetry's flush may return while its last batch is on the way.
-        if (!SpinWait.SpinUntil(() => Receiver.Spans == expected, TimeSpan.FromSeconds(5)))
-            throw new InvalidOperationException($"{GetType().Name} lost {expected - Receiver.Spans} spans, so its figures would not be fair.");
+        if (!SpinWait.SpinUntil(() => SpansReceived == expected, TimeSpan.FromSeconds(5)))
+            throw new InvalidOperationException($"{GetType().Name} lost {expected - SpansReceived} spans, so its figures would not be fair.");
     }
 
     public abstract void Dispose();

@@ -22,5 +22,12 @@ internal static class Exporters
         Widen(options.BatchExportProcessorOptions);
     });
 
+    public static void Otlp(TracerProviderBuilder builder, Uri receiver) => builder.AddOtlpExporter(options =>
+    {
+        options.Protocol = OtlpExportProtocol.HttpProtobuf;
+        options.Endpoint = new Uri(receiver, "/v1/traces");
+        Widen(options.BatchExportProcessorOptions);
+    });
+
     private static void Widen(BatchExportProcessorOptions<Activity> batching) => (batching.MaxQueueSize, batching.MaxExportBatchSize) = (65_536, 4_096);
 }

@@ -13,9 +13,6 @@ internal static class TraceSuite
         using var ours = new TapperContender(new ZipkinOptions());
         using var theirs = new OpenTelemetryContender(Exporters.Zipkin);
         Cost[] full = Cost.Compare(9, () => FullLoad(ours), () => FullLoad(theirs));
-        List<(double Caller, double Background)>[] paced = Rounds.TakeTurns(31, () => Paced(ours), () => Paced(theirs));
-        Table.Row("Caller's time at 5,000 traces/s", paced[0].Median(run => run.Caller), paced[1].Median(run => run.Caller), "µs");
-        Table.Row("Background CPU at 5,000 traces/s", paced[0].Median(run => run.Background), paced[1].Median(run => run.Background), "µs");
         Table.Rows("Zipkin v2 at full load", full[0], full[1]);
         Table.Row("Zipkin v2: sent for a span", ours.BytesPerSpan, theirs.BytesPerSpan, "B");
     }
@@ -25,7 +22,7 @@ internal static class TraceSuite
         using TapperContender otlp = new(new OtlpOptions()), datadog = new(new DatadogOptions()), zipkin = new(new ZipkinOptions());
         using var theirs = new OpenTelemetryContender(Exporters.Otlp);
         Cost[] full = Cost.Compare(15, () => FullLoad(otlp), () => FullLoad(theirs), () => FullLoad(datadog), () => FullLoad(zipkin));
-        Table.Rows("OTLP at full load", full[0], full[1]);
+        Table.Row("OTLP at full load: allocated", full[0].Bytes, full[1].Bytes, "B");
         Table.Row("OTLP: sent for a span", otlp.BytesPerSpan, theirs.BytesPerSpan, "B");
         Table.Rows("Datadog at full load, beside Tapper's own Zipkin v2", full[2], full[3]);
         Table.Row("Datadog: sent for a span", datadog.BytesPerSpan, "B");
@@ -53,12 +50,11 @@ internal static class TraceSuite
         Console.WriteLine(Cost.Compare(40, () => FullLoad(ours))[0]);
     }
 
-    private static Cost FullLoad(Contender contender)
+    public static Cost FullLoad(Contender contender, int traces = 100_000)
     {
-        const int Traces = 100_000;
-        return Cost.Measure(Traces, () => contender.Deliver(Traces, () =>
+        return Cost.Measure(traces, () => contender.Deliver(traces, () =>
         {
-            for (int i = 1; i <= Traces; i++)
+            for (int i = 1; i <= traces; i++)
             {
                 contender.Trace(i);
                 if (i % TracesBetweenFlushes == 0)
@@ -78,7 +74,7 @@ internal static class TraceSuite
     }
 
     /// <summary>The median time of the calls of one trace, and the CPU that other threads spent for each.</summary>
-    private static (double Caller, double Background) Paced(Contender contender)
+    public static (double Caller, double Background) Paced(Contender contender)
     {
         const int Traces = PacedRate / 4;
         double[] times = new double[Traces];

@@ -1,48 +1,84 @@
 using System.Globalization;
-using System.Net;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.Data.Sqlite;
+using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry.Trace;
 
 namespace Tapping;
 
-/// <summary>A minimal service. For each count of requests on standard input it flushes, and prints its CPU time, allocated bytes, spans and sent bytes so far.</summary>
+/// <summary>A service as the templates make it. For each line on standard input it flushes, and prints its CPU time and allocated bytes so far.</summary>
 internal static class WebServer
 {
-    public static void Run(string tracer)
+    private const string Database = "Data Source=stock;Mode=Memory;Cache=Shared";
+
+    // Compiled, because less work in the baseline means less noise in the difference.
+    private static readonly Func<Stock, int, Task<Item?>> s_findItem =
+        EF.CompileAsyncQuery((Stock stock, int id) => stock.Items.AsNoTracking().FirstOrDefault(item => item.Id == id));
+
+    public static void Run(string tracer, double rate, Uri receiver)
     {
-        using var receiver = new DiscardingHandler("\"SERVER\""u8.ToArray());
-        WebApplicationBuilder builder = WebApplication.CreateSlimBuilder();
-        builder.Logging.ClearProviders();
-        // Without hand-overs between threads, whose cost would vary with how fast the handler is.
-        builder.WebHost.UseSockets(sockets => sockets.UnsafePreferInlineScheduling = true).ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, listener =>
-            listener.Use(next => connection =>
-            {
-                connection.Transport = new BatchedTransport(connection.Transport);
-                return next(connection);
-            })));
+        WebApplicationBuilder builder = WebApplication.CreateBuilder();
+        builder.Logging.SetMinimumLevel(LogLevel.Warning);
+        builder.WebHost.UseUrls("http://127.0.0.1:0");
+        builder.Services.AddHttpClient("prices", client => client.BaseAddress = receiver);
+        builder.Services.AddDbContextPool<Stock>(options => options.UseSqlite(Database));
         if (tracer == "tapper")
-            builder.AddTapper(options => options.Reporters.Add(new ZipkinOptions { Handler = receiver }));
-        if (tracer is "opentelemetry" or "enriched")
-        {
-            builder.Services.AddOpenTelemetry().WithTracing(tracing => Exporters.Zipkin(
-                tracing.SetSampler(new AlwaysOnSampler()).AddAspNetCoreInstrumentation(web => web.EnrichWithHttpResponse = tracer == "enriched" ? RequestFacts.Enrich : null), receiver));
-        }
+            AddTapper(builder, rate, receiver);
+        if (tracer == "opentelemetry")
+            AddOpenTelemetry(builder, rate, receiver);
+
         using WebApplication app = builder.Build();
-        if (tracer == "enriched")
-            app.Use(RequestFacts.RecordAsync);
+        using SqliteConnection keepsDatabaseAlive = CreateDatabase();
         app.MapGet("/items/{id}", (int id) => "ok");
+        app.MapGet("/orders/{id}", OrderAsync);
         app.StartAsync().GetAwaiter().GetResult();
         Console.WriteLine(app.Urls.First());
-        while (long.TryParse(Console.ReadLine(), out long requests))
+        while (Console.ReadLine() is not null)
         {
             app.Services.GetService<Tracer>()?.FlushAsync().GetAwaiter().GetResult();
-            // OpenTelemetry's flush may return while its last batch is on the way.
-            if (app.Services.GetService<TracerProvider>()?.ForceFlush() is not null)
-                SpinWait.SpinUntil(() => receiver.Spans >= requests - 1, TimeSpan.FromSeconds(5));
-            Console.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{Environment.CpuUsage.TotalTime.Ticks / 10} {GC.GetTotalAllocatedBytes(precise: true)} {receiver.Spans} {receiver.Bytes}"));
+            app.Services.GetService<TracerProvider>()?.ForceFlush();
+            long cpu = (long)Environment.CpuUsage.TotalTime.TotalMicroseconds;
+            Console.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{cpu} {GC.GetTotalAllocatedBytes(precise: true)}"));
         }
     }
+
+    private static async Task<string> OrderAsync(int id, IHttpClientFactory clients, Stock stock)
+    {
+        await clients.CreateClient("prices").GetStringAsync($"/prices/{id}");
+        await s_findItem(stock, id);
+        return "ok";
+    }
+
+    private static void AddTapper(WebApplicationBuilder builder, double rate, Uri receiver) => builder.AddTapper(options =>
+    {
+        options.Sampling.Rate = rate;
+        options.Reporters.Add(new OtlpOptions { Url = receiver });
+    });
+
+    private static void AddOpenTelemetry(WebApplicationBuilder builder, double rate, Uri receiver) => builder.Services.AddOpenTelemetry().WithTracing(tracing =>
+    {
+        tracing.SetSampler(rate == 0 ? new AlwaysOffSampler() : new AlwaysOnSampler());
+        tracing.AddAspNetCoreInstrumentation().AddHttpClientInstrumentation().AddEntityFrameworkCoreInstrumentation();
+        Exporters.Otlp(tracing, receiver);
+    });
+
+    private static SqliteConnection CreateDatabase()
+    {
+        var connection = new SqliteConnection(Database);
+        connection.Open();
+        using SqliteCommand create = connection.CreateCommand();
+        create.CommandText = "CREATE TABLE Items (Id INTEGER PRIMARY KEY, Count INTEGER); INSERT INTO Items VALUES (1, 0)";
+        create.ExecuteNonQuery();
+        return connection;
+    }
+
+    internal sealed class Stock(DbContextOptions<Stock> options) : DbContext(options)
+    {
+        public DbSet<Item> Items => Set<Item>();
+    }
+
+    internal sealed record Item(int Id, int Count);
 }

@@ -27,20 +27,38 @@ internal static class ValueText
         if (type == typeof(string))
             return text;
         text = text.Trim();
-        return type == typeof(bool) ? ReadFlag(text)
-            : type == typeof(TimeSpan) ? ReadDuration(text)
-            // The text stays out of the message, since a URL may hold a password.
-            : type == typeof(Uri) ? Uri.TryCreate(text, UriKind.Absolute, out Uri? url) ? url : throw new FormatException("is not a URL. Write it like \"http://localhost:9411\".")
-            : type == typeof(IPAddress) ? ReadAddress(text)
-            // The short names are those that log lines show.
-            : type == typeof(LogLevel) && text.ToLowerInvariant() is "info" or "warn" ? (text[0] is 'i' or 'I' ? LogLevel.Information : LogLevel.Warning)
-            : type.IsEnum ? ReadChoice(text, [.. Enum.GetValues(type).Cast<Enum>()], NameOf)
-            : type == typeof(HeaderFormat) ? ReadChoice(text, HeaderFormat.All, format => format.ToString())
-            : ReadNumber(text, type, isByteSize);
+        if (type == typeof(bool))
+            return ReadFlag(text);
+        if (type == typeof(TimeSpan))
+            return ReadDuration(text);
+        if (type == typeof(Uri))
+            return ReadUrl(text);
+        if (type == typeof(IPAddress))
+            return ReadAddress(text);
+        if (type == typeof(HeaderFormat))
+            return ReadFormat(text);
+        // The short names are those that log lines show.
+        if (type == typeof(LogLevel) && text.ToLowerInvariant() is "info" or "warn")
+            return text[0] is 'i' or 'I' ? LogLevel.Information : LogLevel.Warning;
+        return type.IsEnum ? ReadChoice(text, [.. Enum.GetValues(type).Cast<Enum>()], NameOf) : ReadNumber(text, type, isByteSize);
     }
 
     public static string NameOf(Enum choice) =>
         choice.GetType().GetField(choice.ToString())?.GetCustomAttribute<EnumMemberAttribute>()?.Value ?? JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString());
+
+    // The text stays out of the message, since a URL may hold a password.
+    private static Uri ReadUrl(string text) =>
+        Uri.TryCreate(text, UriKind.Absolute, out Uri? url) ? url : throw new FormatException("is not a URL. Write it like \"http://localhost:9411\".");
+
+    // A name with an assembly or a namespace is a class of the user's.
+    private static HeaderFormat ReadFormat(string text)
+    {
+        HeaderFormat[] builtIn = HeaderFormat.All;
+        if (!text.ContainsAny('.', ',') || Array.Exists(builtIn, format => Setting.Matches(text, format.ToString())))
+            return ReadChoice(text, builtIn, format => format.ToString());
+        Type type = PluginTypes.Find(text, [typeof(HeaderFormat)], builtIn.Select(format => format.ToString()));
+        return (HeaderFormat)PluginTypes.Create(type);
+    }
 
     private static bool ReadFlag(string text) => text.ToLowerInvariant() switch
     {

@@ -69,7 +69,7 @@ internal sealed class JournalWrites(ActorBase actor, PersistentActorView view)
         public bool Note(PersistentActorView.Reply reply)
         {
             if (reply.Failure is not null && !_hasFailed)
-                SpanCalls.RecordException(_span, reply.Failure);
+                Tapper.Integration.RecordException(_span, reply.Failure);
             _hasFailed |= reply.Failure is not null;
             return reply.WasWritten && --_unanswered == 0;
         }
@@ -77,13 +77,13 @@ internal sealed class JournalWrites(ActorBase actor, PersistentActorView view)
         public void Abandon(string reason)
         {
             if (!_hasFailed)
-                SpanCalls.Update(_span, [Annotate.ErrorMessage(reason)], null);
+                Tapper.UpdateSpan(_span, Annotate.ErrorMessage(reason));
             Finish();
         }
 
         public void Finish()
         {
-            SpanCalls.FinishIndependent(_span);
+            Tapper.Integration.FinishAfterChildren(_span);
             _span = TapperId.Ignore;
         }
     }

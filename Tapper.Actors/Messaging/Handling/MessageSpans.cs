@@ -9,7 +9,6 @@ internal sealed class MessageSpans(Type actor, string path, Func<Tracer?> tracer
     private const string MailboxKey = "actor.mailbox_ms";
 
     private static readonly ConditionalWeakTable<Recorder, ConcurrentDictionary<(Type Actor, Type Message), SpanOpening?>> s_openings = [];
-    private static readonly SpanOpening s_journalWrite = new("journal write", null, null) { IsIndependent = true };
 
     private readonly Delta _pathTag = Annotate.Tag(TagKeys.ActorPath, path);
     private (Recorder? Recorder, bool IsIgnored, bool SetsActivity) _rules;
@@ -35,8 +34,8 @@ internal sealed class MessageSpans(Type actor, string path, Func<Tracer?> tracer
         return origin.Remote is { } arrival ? Join(arrival, recorder, opening) : StartUnder(origin, opening);
     }
 
-    public TapperId StartJournalWrite(TapperId command, long events) => SpanCalls.StartSpan(
-        command, RandomIds.Current.NextSpanId(), s_journalWrite, SpanKind.Local, [_pathTag, Annotate.Tag("journal.events", events)], null);
+    public TapperId StartJournalWrite(TapperId command, long events) =>
+        Tapper.Integration.StartChild(command, "journal write", isIndependent: true, annotations: [_pathTag, Annotate.Tag("journal.events", events)]);
 
     private static SpanOpening? Open((Type Actor, Type Message) types, ActorOptions options)
     {
@@ -49,33 +48,32 @@ internal sealed class MessageSpans(Type actor, string path, Func<Tracer?> tracer
     private TapperId StartUnder(TracedSender origin, SpanOpening opening)
     {
         TapperId parent = origin.Id.WithoutAncestors();
-        ulong spanId = RandomIds.Current.NextSpanId();
         if (parent.Trace is not RecordedTrace { Role: not TraceRole.Connection } trace)
-            return SpanCalls.StartSpan(parent, spanId, opening, SpanKind.Consumer, [_pathTag, Annotate.Tag(MailboxKey, 0.0)], null);
+            return SpanCalls.StartSpan(parent, default, opening, SpanKind.Consumer, [_pathTag, Annotate.Tag(MailboxKey, 0.0)], null);
         long now = trace.Recorder.Time.GetTimestamp();
         long startTicks = trace.Clock.ToUnixTicks(now);
         double waited = (double)(startTicks - trace.Clock.ToUnixTicks(origin.SentAt)) / TimeSpan.TicksPerMillisecond;
         LastStart = DateTime.UnixEpoch.AddTicks(startTicks);
-        return trace.StartSpanAt(now, parent, spanId, opening, SpanKind.Consumer, null, [_pathTag, Annotate.Tag(MailboxKey, waited)]);
+        return trace.StartSpan(now, parent, trace.Recorder.Ids.NewSpanId(), opening, SpanKind.Consumer, null, [_pathTag, Annotate.Tag(MailboxKey, waited)]);
     }
 
     private TapperId Join(TracedSender.Arrival arrival, Recorder recorder, SpanOpening opening)
     {
         ServiceEndpoint? sender = arrival.Service is { Length: > 0 } service ? new ServiceEndpoint(service) : null;
         Delta waited = Annotate.Tag(MailboxKey, TimeProvider.System.GetElapsedTime(arrival.At).TotalMilliseconds);
-        return recorder.Join(arrival.Context, new StartOptions(opening.Name, SpanKind.Consumer, sender) { IsHeld = true }, [_pathTag, waited]);
+        return Tapper.Integration.StartHeld(Tracer.Of(recorder), arrival.Context, opening.Name, SpanKind.Consumer, sender, [_pathTag, waited]);
     }
 
     private SpanOpening? OpeningFor(Recorder recorder, Type message)
     {
         if (recorder != _rules.Recorder)
         {
-            TracerOptions options = ((Tracer)recorder.Owner!).Options;
+            TracerOptions options = Tracer.Of(recorder).Options;
             _rules = (recorder, options.Actors.IgnorePaths.ToArray().MatchesAny(path), options.SetActivityCurrent);
             _last = default;
         }
         if (message != _last.Message && !_rules.IsIgnored)
-            _last = (message, s_openings.GetOrCreateValue(recorder).GetOrAdd((actor, message), Open, ((Tracer)recorder.Owner!).Options.Actors));
+            _last = (message, s_openings.GetOrCreateValue(recorder).GetOrAdd((actor, message), Open, Tracer.Of(recorder).Options.Actors));
         return _last.Opening;
     }
 }

@@ -49,7 +49,7 @@ internal sealed class TracedCell(ActorCell cell, TracedSystem? system)
         const string Reason = "The actor stopped or restarted before this ended.";
         if (_isOpen && !_isInvoking)
         {
-            SpanCalls.Update(_frame?.Id ?? TapperId.Ignore, [Annotate.ErrorMessage(Reason)], null);
+            Tapper.UpdateSpan(_frame?.Id ?? TapperId.Ignore, Annotate.ErrorMessage(Reason));
             End(null);
         }
         _journal?.Abandon(Reason);
@@ -78,6 +78,7 @@ internal sealed class TracedCell(ActorCell cell, TracedSystem? system)
     /// <summary>For an actor whose mailbox is not Tapper's.</summary>
     public bool Receive(TracedMessage traced, Receive receive)
     {
+        using FrameStore.SavedTop saved = FrameStore.Save();
         ExecutionContext? outer = ExecutionContext.Capture();
         Exception? failure = null;
         Begin(traced.Origin, traced.Message);
@@ -124,6 +125,7 @@ internal sealed class TracedCell(ActorCell cell, TracedSystem? system)
             return cell.CurrentMessage is null;
         }
 
+        using FrameStore.SavedTop saved = FrameStore.Save();
         ExecutionContext? outer = ExecutionContext.Capture();
         ActorMetrics.RecordWait(Actor!.GetType(), origin?.Rare?.MeasuredFrom ?? 0);
         Begin(turn.Event is null ? origin : turn.Origin, turn.Event ?? message);
@@ -183,11 +185,11 @@ internal sealed class TracedCell(ActorCell cell, TracedSystem? system)
             return;
         _journal?.After(frame, Spans);
         if (failure is not null)
-            SpanCalls.RecordException(frame.Id, failure);
+            Tapper.Integration.RecordException(frame.Id, failure);
         if (frame.IsShown)
             SpanActivity.End(frame.Id, frame.Activity!);
         frame.StandIns?.Record();
-        SpanCalls.FinishIndependent(frame.Id);
+        Tapper.Integration.FinishAfterChildren(frame.Id);
     }
 
     private HandlerTasks FollowTasks()

@@ -14,7 +14,8 @@ internal sealed class TracedMessageSerializer(ExtendedActorSystem system) : Seri
     private const string ServiceHeader = "tapper-service";
 
     // B3 adds the debug flag, which W3C lacks.
-    private static readonly ConfiguredFormats s_formats = new([HeaderFormat.W3C, HeaderFormat.B3SingleHeader], [], new TrustOptions());
+    private static readonly ConfiguredFormats s_formats =
+        new(written: [HeaderFormat.W3C, HeaderFormat.B3SingleHeader], read: [HeaderFormat.W3C, HeaderFormat.B3], new TrustOptions());
 
     [ThreadStatic]
     private static bool t_isReadingFromNode;

@@ -4,6 +4,7 @@ namespace Tapping;
 internal readonly struct JoinedTrace : IDisposable
 {
     private readonly ExecutionContext? _outer = ExecutionContext.Capture();
+    private readonly FrameStore.SavedTop _saved = FrameStore.Save();
     private readonly AmbientFrame? _frame;
 
     public JoinedTrace(TracedSender? origin)
@@ -33,5 +34,6 @@ internal readonly struct JoinedTrace : IDisposable
     {
         _frame?.StandIns?.Record();
         Restore(_outer);
+        _saved.Dispose();
     }
 }

@@ -24,7 +24,7 @@ internal static class Origins
     }
 
     /// <summary>Whether the thread has no async-local values at all, and so no trace. One look at the thread tells, where the values take three.</summary>
-    public static bool IsThreadBare => ExecutionContext.Capture() == s_bare;
+    public static bool IsThreadBare => ExecutionContext.Capture() == s_bare && FrameStore.Users is null;
 
     public static bool IsInAnyTrace => !IsThreadBare && (Ambient.Top is not null || Passing is not null);
 

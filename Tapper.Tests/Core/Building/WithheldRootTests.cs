@@ -11,7 +11,7 @@ public class WithheldRootTests
     {
         using var rig = new Rig(Filter);
         TapperId message = await FinishAheadAsync(rig, rig.Tracer.Start("root"));
-        SpanCalls.FinishIndependent(Tapper.UpdateSpan(message, Annotate.Tag("password", "x")));
+        Tapper.Integration.FinishAfterChildren(Tapper.UpdateSpan(message, Annotate.Tag("password", "x")));
         Assert.Equal((0, 2), ((await rig.SpansAsync()).Count, rig.Stats.DroppedByReason[DropReason.Filtered]));
     }
 
@@ -21,7 +21,7 @@ public class WithheldRootTests
         using var rig = new Rig(Filter);
         TapperId message = await FinishAheadAsync(rig, rig.Tracer.Start("root"));
         Assert.Equal("root", (await rig.SpansAsync()).Single().Name);
-        SpanCalls.FinishIndependent(message);
+        Tapper.Integration.FinishAfterChildren(message);
         Assert.Equal((2, (2, 2, 0, 0)), ((await rig.SpansAsync()).Count, rig.Stats.Counts()));
     }
 
@@ -44,13 +44,13 @@ public class WithheldRootTests
         Tapper.Finish(root);
         TapperId late = Tapper.StartSpan(root, "late", annotations: [Annotate.Error()]);
         Tapper.SetPriority(root, SamplingPriority.UserDrop);
-        SpanCalls.FinishIndependent(await FinishAheadAsync(rig, late));
+        Tapper.Integration.FinishAfterChildren(await FinishAheadAsync(rig, late));
         Assert.Equal((0, SamplingPriority.UserDrop), ((await rig.SpansAsync()).Count, root.Priority));
     }
 
     private static async Task<TapperId> FinishAheadAsync(Rig rig, TapperId root)
     {
-        TapperId message = SpanCalls.StartSpan(root, 7, new SpanOpening("message", null, null) { IsIndependent = true }, SpanKind.Consumer, [], null);
+        TapperId message = Tapper.Integration.StartChild(root, "message", SpanKind.Consumer, isIndependent: true);
         Tapper.FinishSpan(root);
         // A look makes the actor see the finish, and unlike a flush changes nothing.
         await rig.Tracer.InspectAsync(null, CancellationToken.None);

@@ -67,7 +67,7 @@ public sealed class RunTests : IDisposable
         TapperId sibling = Tapper.StartSpan(root, "sibling");
         foreach (TapperId child in others.Concat(others))
             Tapper.FinishSpan(child);
-        SpanCalls.Finish(root, FinishMode.AfterChildren, [], null);
+        Tapper.Integration.FinishAfterChildren(root);
         Tapper.FinishSpan(others[0]);
         Tapper.FinishSpan(sibling, [Annotate.ErrorMessage("late")]);
         FinishedSpan reported = (await _rig.SpansAsync()).Named("sibling");

@@ -110,7 +110,7 @@ public sealed class ConventionTests(PostgresServer postgres) : IClassFixture<Pos
         TapperId root = web.Tracer.Start("root", kind: SpanKind.Local);
         using (Tapper.Ctx.Use(root))
             await work();
-        SpanCalls.Finish(root, FinishMode.AfterChildren, [], null);
+        Tapper.Integration.FinishAfterChildren(root);
         await Wait.Until(() => _collector.Items.Count == spans + 1);
     }
 

@@ -1,6 +1,6 @@
 namespace Tapping;
 
-/// <summary>A look at live traces, which their actors fill in as they are visited.</summary>
+/// <summary>A request to see live traces, which their actors fill in as they are visited.</summary>
 /// <param name="only">The one trace to copy whole; null for the open spans of the oldest traces.</param>
 internal sealed class Inspection(TraceId? only)
 {
@@ -12,8 +12,12 @@ internal sealed class Inspection(TraceId? only)
 
     public List<LiveTrace> Found { get; } = [];
 
-    public IReadOnlyCollection<RecordedTrace> Choose(IEnumerable<RecordedTrace> live) =>
-        _wanted = [.. live.Where(trace => trace.IsLive && (only is null || trace.TraceId == only)).Distinct().OrderBy(trace => trace.StartedAt).Take(MostTraces)];
+    public IReadOnlyCollection<RecordedTrace> Choose(IEnumerable<RecordedTrace> known)
+    {
+        IEnumerable<RecordedTrace> matching = known.Where(trace => trace.IsLive && (only is null || trace.TraceId == only));
+        _wanted = [.. matching.Distinct().OrderBy(trace => trace.StartedAt).Take(MostTraces)];
+        return _wanted;
+    }
 
     /// <summary>False if the trace is not one of those chosen.</summary>
     public bool Offer(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held, long now, TraceGate gate)
@@ -25,11 +29,13 @@ internal sealed class Inspection(TraceId? only)
         foreach (FinishedSpan span in held)
         {
             open += span.IsOpen ? 1 : 0;
-            if (only is null ? copies.Count == 0 || (span.IsOpen && open <= MostOpenSpans) : copies.Count < MostSpans)
+            bool isInSummary = copies.Count == 0 || (span.IsOpen && open <= MostOpenSpans);
+            if (only is null ? isInSummary : copies.Count < MostSpans)
                 copies.Add(span.CopyAt(trace.Clock.ToUnixTicks(now)));
         }
+        TimeProvider time = trace.Recorder.Time;
         if (gate.MayShow(trace, copies))
-            Found.Add(new LiveTrace(copies, open, trace.Recorder.Time.GetElapsedTime(trace.StartedAt, now), trace.Recorder.Time.GetElapsedTime(now, trace.TimesOutAt)));
+            Found.Add(new LiveTrace(copies, open, time.GetElapsedTime(trace.StartedAt, now), time.GetElapsedTime(now, trace.TimesOutAt)));
         return true;
     }
 }

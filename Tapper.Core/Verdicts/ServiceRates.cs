@@ -5,7 +5,7 @@ namespace Tapping;
 /// <summary>The rates that a destination last asked for. The empty name is the fallback.</summary>
 internal sealed class ServiceRates
 {
-    private static readonly SampleRate s_untold = new(1, Verdict.ByDefault);
+    private static readonly SampleRate s_untold = new(1, Decider.Default);
 
     private volatile Table? _table;
 
@@ -14,7 +14,7 @@ internal sealed class ServiceRates
     /// <param name="rates">The rate of each service, under the destination's spelling of its name.</param>
     /// <param name="spell">Gives that spelling.</param>
     public void Replace(IReadOnlyDictionary<string, double> rates, Func<string, string> spell) =>
-        _table = new Table(rates.ToFrozenDictionary(pair => pair.Key, pair => new SampleRate(pair.Value, Verdict.ByAgent)), spell);
+        _table = new Table(rates.ToFrozenDictionary(pair => pair.Key, pair => new SampleRate(pair.Value, Decider.Destination)), spell);
 
     private sealed class Table(FrozenDictionary<string, SampleRate> rates, Func<string, string> spell)
     {

@@ -26,8 +26,7 @@ public readonly struct TagValue
 
     internal TagValue(ReadOnlySpan<byte> value) => _reference = value.ToArray();
 
-    /// <summary>Never a tag's value: it lets a delta carry an address without another object.</summary>
-    internal TagValue(ServiceEndpoint address) => _reference = address;
+    private TagValue(object? reference, long bits) => (_reference, _bits) = (reference, bits);
 
     /// <summary>The value's type.</summary>
     public TagType Type
@@ -45,7 +44,8 @@ public readonly struct TagValue
 
     internal string? Text => _reference as string;
 
-    internal ServiceEndpoint? Endpoint => _reference as ServiceEndpoint;
+    /// <summary>What <see cref="Carrying"/> was given.</summary>
+    internal object? Carried => _reference;
 
     internal long Whole => _bits;
 
@@ -81,6 +81,9 @@ public readonly struct TagValue
         TagType.Bytes => Convert.ToBase64String(Bytes),
         _ => Text ?? "",
     };
+
+    /// <summary>Never a tag's value: it lets a delta carry an address or the like without another object.</summary>
+    internal static TagValue Carrying(object subject) => new(subject, 0);
 
     /// <summary>Takes the value that any object has now.</summary>
     internal static TagValue Capture<T>(T value) => value switch

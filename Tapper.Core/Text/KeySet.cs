@@ -13,12 +13,13 @@ internal sealed class KeySet
     {
         _keys = keys.ToFrozenSet();
         foreach (string key in _keys)
-            _mayHold[Slot(key)] = true;
+            _mayHold[HashOf(key)] = true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Contains(string key) => _mayHold[Slot(key)] && _keys.Contains(key);
+    public bool Contains(string key) => _mayHold[HashOf(key)] && _keys.Contains(key);
 
+    /// <summary>Reads two characters only, which tells most keys apart.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte Slot(string key) => (byte)(key.Length == 0 ? 0 : (key.Length * 29) + (key[0] * 7) + key[^1]);
+    public static byte HashOf(string key) => (byte)(key.Length == 0 ? 0 : (key.Length * 29) + (key[0] * 7) + key[^1]);
 }

@@ -32,7 +32,11 @@ internal sealed class BatchSender<TItem>(TimeSpan timeout) : IDisposable
         if (_overdue is null && !_stopping.IsCancellationRequested)
         {
             var deadline = new CancellationTokenSource();
-            Task<SendResult?> attempt = Task.Run(() => AttemptAsync(batch, deadline.Token));
+            Task<SendResult?> attempt = Task.Run(() =>
+            {
+                using FrameStore.SavedTop saved = FrameStore.Save();
+                return AttemptAsync(batch, deadline.Token);
+            });
             if (await EndsInTimeAsync(attempt).ConfigureAwait(false))
                 return attempt.Result!;
             _overdue = (batch, attempt);

@@ -2,10 +2,11 @@ using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
-/// <summary>Applies deltas to one span at a time, within the limits.</summary>
-internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCounters counters, UrlScrubber urls)
+/// <summary>Applies deltas to one span at a time, within the limits. It serves one trace at a time, on the thread that builds the spans.</summary>
+internal sealed class SpanEditor(LimitOptions limits, TracerCounters counters, UrlScrubber urls)
 {
-    public const string FailedWithoutMessage = "true";
+    // Their values are scrubbed as URLs, or change the span's status.
+    private static readonly KeySet s_specialKeys = new([.. UrlScrubber.UrlKeyNames, TagKeys.Error]);
 
     private readonly int _maxLength = limits.ValueLength;
     private readonly int _maxAnnotations = limits.AnnotationsPerSpan;
@@ -14,22 +15,36 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
     private OrderedDictionary<string, TagValue>? _traceTags;
 
     /// <summary>When the trace was first called async; 0 if it was not.</summary>
-    public long AsyncSince { get; set; }
+    public long AsyncSince { get; private set; }
+
+    /// <summary>The span that takes root tags.</summary>
+    public FinishedSpan Root { get; set; } = null!;
 
     public bool HasTraceTags => _traceTags is not null;
 
     private SpanDetails Details => _span.Details ??= new SpanDetails();
 
-    public void Open(FinishedSpan span, long time) => (_span, _time) = (span, time);
+    /// <summary>Turns to a span. Events are stamped with the time given here.</summary>
+    public void Open(FinishedSpan span, long time)
+    {
+        _span = span;
+        _time = time;
+    }
 
-    public void Release() => (_span, AsyncSince, _traceTags) = (null!, 0, null);
+    /// <summary>Forgets the trace.</summary>
+    public void Reset()
+    {
+        _span = null!;
+        _traceTags = null;
+        Root = null!;
+        AsyncSince = 0;
+    }
 
     public void Apply(ReadOnlySpan<Delta> deltas)
     {
-        int tags = 0;
-        foreach (ref readonly Delta delta in deltas)
-            tags += delta.Subject is string ? 1 : 0;
-        _span.ReserveTags(Math.Min(tags, _maxAnnotations));
+        if (deltas.IsEmpty)
+            return;
+        _span.ReserveTags(Math.Min(deltas.Length, _maxAnnotations));
         foreach (ref readonly Delta delta in deltas)
         {
             if (delta.Subject is string key)
@@ -39,7 +54,22 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
         }
     }
 
-    public void Rename(string name) => (_span.Name, _span.IsRenamed) = (Scrubbed(name), true);
+    /// <summary>Counts deltas whose span has gone. One that makes the trace async still does so.</summary>
+    public void Discard(ReadOnlySpan<Delta> deltas)
+    {
+        counters.AddDroppedAnnotations(deltas.Length);
+        foreach (ref readonly Delta delta in deltas)
+        {
+            if (delta.Subject == SpanChange.Async)
+                MarkTraceAsync();
+        }
+    }
+
+    public void Rename(string name)
+    {
+        _span.Name = Scrubbed(name);
+        _span.IsRenamed = true;
+    }
 
     public void SetDefaultName(string name)
     {
@@ -52,7 +82,7 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
     public void SetRootTag(string key, TagValue value)
     {
         FinishedSpan edited = _span;
-        _span = spans.Root;
+        _span = Root;
         SetTag(key, value);
         _span = edited;
     }
@@ -67,7 +97,16 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
 
     public void MarkTraceAsync() => AsyncSince = AsyncSince == 0 ? _time : AsyncSince;
 
-    public void SetTag(string key, TagValue value, ServiceEndpoint? endpoint = null)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SetTag(string key, TagValue value)
+    {
+        if (IsNewAndPlain(key, value))
+            _span.AppendTag(key, value);
+        else
+            SetTag(key, value, endpoint: null);
+    }
+
+    public void SetTag(string key, TagValue value, ServiceEndpoint? endpoint)
     {
         if (endpoint?.Service == _span.Endpoint.Service)
             endpoint = null;
@@ -83,7 +122,7 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
         if (_span.Status == SpanStatus.Error && string.IsNullOrEmpty(message))
             return;
         _span.Status = SpanStatus.Error;
-        Mark(TagKeys.Error, new TagValue(string.IsNullOrEmpty(message) ? FailedWithoutMessage : Scrubbed(message)));
+        Mark(TagKeys.Error, new TagValue(string.IsNullOrEmpty(message) ? FinishedSpan.FailedWithoutMessage : Scrubbed(message)));
     }
 
     public void ClearFailure(SpanStatus status)
@@ -149,6 +188,19 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
             Mark(TagKeys.TruncatedValues, new TagValue(details.TruncatedValues));
     }
 
+    // Nearly every tag is. It can then be added as it is, with nothing to scrub, cut or replace.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsNewAndPlain(string key, TagValue value)
+    {
+        if (_span.MayHaveTag(key) || _span.TagCount >= _maxAnnotations || _span.Details is not null)
+            return false;
+        if (key.Length > _maxLength || s_specialKeys.Contains(key))
+            return false;
+        if (value.Text is not { } text)
+            return value.Type != TagType.Bytes;
+        return text.Length <= _maxLength && !value.IsUrl && !UrlScrubber.MayHoldUrl(text);
+    }
+
     // Zipkin reads any "error" tag as a failure, so error=false must not leave as one.
     private void SetErrorTag(TagValue value)
     {
@@ -163,7 +215,7 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
     {
         int index = IndexOf(tag.Key, tag.Endpoint);
         if (index >= 0)
-            _span.TagSpan[index] = tag;
+            _span.ReplaceTagAt(index, tag);
         else if (evenIfFull || HasRoom())
             _span.AppendTag(tag);
     }
@@ -171,7 +223,7 @@ internal sealed class SpanEditor(HeldSpans spans, LimitOptions limits, TracerCou
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int IndexOf(string key, ServiceEndpoint? endpoint)
     {
-        Span<SpanTag> tags = _span.TagSpan;
+        ReadOnlySpan<SpanTag> tags = _span.MayHaveTag(key) ? _span.TagSpan : [];
         for (int i = 0; i < tags.Length; i++)
         {
             if (tags[i].Key == key && tags[i].Endpoint?.Service == endpoint?.Service)

@@ -52,7 +52,7 @@ public readonly struct TapperId : IEquatable<TapperId>
         {
             if (Trace is not { Verdict: var verdict } trace)
                 return default;
-            bool statesPriority = verdict.IsStated || trace.Recorder.SpeaksDatadog;
+            bool statesPriority = verdict.IsStated || trace.Recorder.StatesPriority;
             VendorState? vendor = trace.VendorUnder(verdict);
             return new TraceContext
             {
@@ -72,7 +72,7 @@ public readonly struct TapperId : IEquatable<TapperId>
     public Baggage Baggage => _origin is Branch branch ? branch.Baggage : Trace?.Inherited?.Baggage ?? default;
 
     /// <summary>The ids of the web request that began the trace here, joined by commas; null outside one.</summary>
-    public string? RequestId => Trace?.Inherited?.RequestId;
+    public string? RequestId => Trace?.RequestId;
 
     internal LocalTrace? Trace
     {

@@ -10,11 +10,11 @@ internal sealed class SampleRate
     private readonly ulong _threshold;
     private readonly Verdict _kept;
 
-    public SampleRate(double rate, string maker, RateLimit? limit = null, SamplingAgreement agreement = SamplingAgreement.Datadog)
+    public SampleRate(double rate, Decider maker, RateLimit? limit = null, SamplingAgreement agreement = SamplingAgreement.Datadog)
     {
         _isConsistent = agreement == SamplingAgreement.OpenTelemetry;
         _threshold = _isConsistent ? ConsistentSampling.ThresholdFor(rate) : rate >= 1 ? ulong.MaxValue : (ulong)(rate * ulong.MaxValue);
-        bool isRule = maker == Verdict.ByRule;
+        bool isRule = maker == Decider.Rule;
         _kept = new Verdict(isRule ? SamplingPriority.UserKeep : SamplingPriority.AutoKeep, maker)
         {
             Rate = rate,
@@ -27,8 +27,6 @@ internal sealed class SampleRate
     }
 
     public Verdict Dropped { get; }
-
-    public Verdict Decide(in SamplingRequest request) => Decide(request.TraceId, request.TraceState);
 
     public Verdict Decide(TraceId id, string? traceState)
     {

@@ -48,8 +48,21 @@ internal static class DatadogTags
             .Where(pair => isKept || pair[0] != DecisionMaker).Select(pair => KeyValuePair.Create(pair[0], pair[1])).DistinctBy(pair => pair.Key);
     }
 
-    public static string WithMaker(string? tags, string maker) =>
-        string.Join(',', (tags?.Split(',') ?? []).Where(pair => !pair.StartsWith(DecisionMaker + "=", StringComparison.Ordinal)).Append($"{DecisionMaker}={maker}"));
+    /// <summary>Datadog's code for who decided; null for a caller, whose own code is passed on.</summary>
+    public static string? CodeOf(Decider maker) => maker switch
+    {
+        Decider.Default => "-0",
+        Decider.Destination => "-1",
+        Decider.Rule => "-3",
+        Decider.Application => "-4",
+        _ => null,
+    };
+
+    public static string WithMaker(string? tags, Decider maker)
+    {
+        IEnumerable<string> others = (tags?.Split(',') ?? []).Where(pair => !pair.StartsWith(DecisionMaker + "=", StringComparison.Ordinal));
+        return string.Join(',', others.Append($"{DecisionMaker}={CodeOf(maker)}"));
+    }
 
     public static string? CheckOrigin(string? origin) => origin is { Length: > 0 and <= LongestOrigin } && HeaderText.IsPrintable(origin) ? origin : null;
 

@@ -17,8 +17,10 @@ internal sealed partial class UrlScrubber(IEnumerable<string> keptParameters)
 
     public static UrlScrubber KeepingNothing { get; } = new([]);
 
-    public static KeySet UrlKeys { get; } =
-        new(TagKeys.HttpUrl, TagKeys.HttpQuery, "url.full", "url.query", "http.target", "http.request.header.referer", "http.response.header.location");
+    public static string[] UrlKeyNames { get; } =
+        [TagKeys.HttpUrl, TagKeys.HttpQuery, "url.full", "url.query", "http.target", "http.request.header.referer", "http.response.header.location"];
+
+    public static KeySet UrlKeys { get; } = new(UrlKeyNames);
 
     public string Scrub(string key, string text)
     {
@@ -42,7 +44,7 @@ internal sealed partial class UrlScrubber(IEnumerable<string> keptParameters)
     public string ScrubWithin(string text) => MayHoldUrl(text) ? AfterScheme().Replace(text, ScrubAsWritten) : text;
 
     // Every name and tag comes here. The search for two characters turns most away before the slower one for whole strings.
-    private static bool MayHoldUrl(string text) => text.Length > ShortestUrl && text.ContainsAny(':', '%') && text.ContainsAny(s_afterScheme);
+    public static bool MayHoldUrl(string text) => text.Length > ShortestUrl && text.ContainsAny(':', '%') && text.ContainsAny(s_afterScheme);
 
     // Also with the escapes of JSON or of a query. A full stop or a bracket at the end belongs to the sentence.
     [GeneratedRegex("""(?<=\w)(?::(?:\\?/){2}(?:[^\s"<>\\]|\\/)*[^\s"'<>\\.,;)\]}]|%3[Aa]%2[Ff]%2[Ff][^\s"<>\\&]*[^\s"'<>\\&.,;)\]}])""")]

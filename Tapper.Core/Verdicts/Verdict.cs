@@ -1,23 +1,17 @@
 namespace Tapping;
 
 /// <summary>A sampling decision with its grounds. Instances are shared, so a trace changes its mind by swapping one reference.</summary>
-internal sealed class Verdict(SamplingPriority priority, string? maker = null)
+internal sealed class Verdict(SamplingPriority priority, Decider maker = Decider.Caller)
 {
-    // Datadog's codes for who decided.
-    public const string ByDefault = "-0";
-    public const string ByAgent = "-1";
-    public const string ByRule = "-3";
-    public const string ByUser = "-4";
-
-    public static readonly Verdict Forced = new(SamplingPriority.UserKeep, ByUser) { Debug = true };
-    public static readonly Verdict Chosen = new(SamplingPriority.UserKeep, ByUser);
-    public static readonly Verdict Declined = new(SamplingPriority.UserDrop, ByUser);
+    public static readonly Verdict Forced = new(SamplingPriority.UserKeep, Decider.Application) { Debug = true };
+    public static readonly Verdict Chosen = new(SamplingPriority.UserKeep, Decider.Application);
+    public static readonly Verdict Declined = new(SamplingPriority.UserDrop, Decider.Application);
     public static readonly Verdict CallerKept = new(SamplingPriority.AutoKeep);
     public static readonly Verdict CallerDropped = new(SamplingPriority.AutoDrop);
 
-    private static readonly Verdict[] s_fromCaller = Stated(null);
-    private static readonly Verdict[] s_byHand = Stated(ByUser);
-    private static readonly Verdict[] s_byDefault = Stated(ByDefault);
+    private static readonly Verdict[] s_fromCaller = Stated(Decider.Caller);
+    private static readonly Verdict[] s_byHand = Stated(Decider.Application);
+    private static readonly Verdict[] s_byDefault = Stated(Decider.Default);
 
     public SamplingPriority Priority => priority;
 
@@ -25,11 +19,10 @@ internal sealed class Verdict(SamplingPriority priority, string? maker = null)
 
     public bool Debug { get; private init; }
 
-    /// <summary>Whether someone named the priority, so that it travels even where nothing else speaks Datadog's terms.</summary>
+    /// <summary>Whether someone named the priority, so that it travels even where priorities are not otherwise in use.</summary>
     public bool IsStated { get; private init; }
 
-    /// <summary>Null if the caller decided.</summary>
-    public string? Maker => maker;
+    public Decider Maker => maker;
 
     public double? Rate { get; init; }
 
@@ -41,21 +34,32 @@ internal sealed class Verdict(SamplingPriority priority, string? maker = null)
     /// <summary>That way's threshold, if the trace was kept with a known chance.</summary>
     public string? Threshold { get; init; }
 
-    public bool IsByHand => IsStated && maker == ByUser;
+    public bool IsByHand => IsStated && maker == Decider.Application;
 
     public static Verdict ByHand(SamplingPriority priority) => Pick(s_byHand, priority);
 
     public static Verdict Default(SamplingPriority priority) => Pick(s_byDefault, priority);
 
+    /// <summary>What the arguments of <c>Start</c> say; null if they leave the decision open.</summary>
+    public static Verdict? FromApplication(bool? sample, bool debug) => debug ? Forced : sample switch { true => Chosen, false => Declined, null => null };
+
     /// <summary>Null if the caller left the decision open.</summary>
-    public static Verdict? FromCaller(in TraceContext context) => context.Debug ? Forced
-        : context.AgreedPriority is { } stated ? Pick(s_fromCaller, stated)
-        : context.Sampled switch { true => CallerKept, false => CallerDropped, null => null };
+    public static Verdict? FromCaller(in TraceContext context)
+    {
+        if (context.Debug)
+            return Forced;
+        if (context.AgreedPriority is { } stated)
+            return Pick(s_fromCaller, stated);
+        return context.Sampled switch { true => CallerKept, false => CallerDropped, null => null };
+    }
 
     /// <summary>What came with a trace, with this decision's maker in place of the caller's.</summary>
-    public VendorState? Sign(VendorState? vendor) => maker is null || !Sampled ? vendor
-        : vendor is null ? Signature
-        : vendor with { DatadogTags = DatadogTags.WithMaker(vendor.DatadogTags, maker) };
+    public VendorState? Sign(VendorState? vendor)
+    {
+        if (maker == Decider.Caller || !Sampled)
+            return vendor;
+        return vendor is null ? Signature : vendor.DecidedBy(maker);
+    }
 
     /// <summary>What came with a trace, with the threshold that is true after this decision.</summary>
     /// <param name="vendor">What came.</param>
@@ -74,15 +78,16 @@ internal sealed class Verdict(SamplingPriority priority, string? maker = null)
     {
         if (Threshold is null && !ConsistentSampling.MayHaveMember(list))
             return list;
-        bool isCallers = maker is null && Sampled;
+        bool isCallers = maker == Decider.Caller && Sampled;
         return ConsistentSampling.WithThreshold(list, isCallers ? ConsistentSampling.ThresholdMetIn(list, id) : Threshold);
     }
 
     private VendorState RootsStamp => field ??= new VendorState { IsRandom = true, TraceState = ConsistentSampling.WithThreshold(null, Threshold) };
 
-    private VendorState Signature => field ??= new VendorState { DatadogTags = DatadogTags.WithMaker(null, maker!) };
+    private VendorState Signature => field ??= VendorState.None.DecidedBy(maker);
 
-    private static Verdict[] Stated(string? maker) => [.. Enumerable.Range(-1, 4).Select(number => new Verdict((SamplingPriority)number, maker) { IsStated = true })];
+    private static Verdict[] Stated(Decider maker) =>
+        [.. Enumerable.Range(-1, 4).Select(number => new Verdict((SamplingPriority)number, maker) { IsStated = true })];
 
     private static Verdict Pick(Verdict[] table, SamplingPriority priority) => table[Math.Clamp((int)priority, -1, 2) + 1];
 }

@@ -1,0 +1,32 @@
+using System.Runtime.CompilerServices;
+using Microsoft.AspNetCore.Http.Features;
+
+namespace Tapping;
+
+/// <summary>
+/// Kestrel counts the bytes of each response in a private field. Reading that spares a request its
+/// <see cref="MeteredResponse"/>, which other servers still get. GAIN-KESTREL
+/// </summary>
+internal static class KestrelCounts
+{
+    private const string Protocol = "Microsoft.AspNetCore.Server.Kestrel.Core.Internal.Http.HttpProtocol, Microsoft.AspNetCore.Server.Kestrel.Core";
+    private const string Field = "_responseBytesWritten";
+
+    // Null if this version of Kestrel has no such field.
+    private static readonly Type? s_protocol = FindProtocol();
+
+    public static bool AreIn(IFeatureCollection features) => !Tricks.NoKestrel && s_protocol?.IsInstanceOfType(features) == true;
+
+    /// <summary>Only for features that <see cref="AreIn"/> accepts.</summary>
+    public static long ResponseBytes(IFeatureCollection features) => BytesWritten(features);
+
+    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = Field)]
+    private static extern ref long BytesWritten([UnsafeAccessorType(Protocol)] object protocol);
+
+    private static Type? FindProtocol()
+    {
+        Type? protocol = Type.GetType(Protocol);
+        Type? count = protocol?.GetField(Field, System.Reflection.BindingFlags.Instance | System.Reflection.BindingFlags.NonPublic)?.FieldType;
+        return count == typeof(long) ? protocol : null;
+    }
+}

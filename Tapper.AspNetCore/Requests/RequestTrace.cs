@@ -1,0 +1,71 @@
+namespace Tapping;
+
+/// <summary>What is known of a request when it ends.</summary>
+/// <param name="Route">Its span's name and route.</param>
+/// <param name="Client">Where it came from.</param>
+/// <param name="Conventions">Null unless a reporter wants them.</param>
+/// <param name="RequestSize">Negative if it had no body.</param>
+/// <param name="ResponseSize">The bytes of the response's body.</param>
+/// <param name="Status">The response's status.</param>
+internal readonly record struct RequestEnd(RouteName Route, ServiceEndpoint? Client, SpanConventions? Conventions, long RequestSize, long ResponseSize, int Status);
+
+/// <summary>
+/// A recorded request's trace, with the server span's facts as fields. The request's thread writes them before the trace
+/// is queued or ends, and the engine's thread reads them after.
+/// </summary>
+internal sealed class RequestTrace(TraceSetup setup, in TraceHead head, string method, string path, string? query) : SelfDescribedTrace(setup, head)
+{
+    private RequestEnd _end;
+
+    public override SpanKind RootKind => SpanKind.Server;
+
+    public override void WriteRootStart(SpanEditor root)
+    {
+        root.SetDefaultName(RouteNames.KnownMethod(method));
+        root.SetTag(TagKeys.HttpMethod, new TagValue(method));
+        root.SetTag(TagKeys.HttpPath, new TagValue(path));
+        root.SetTag(TagKeys.RequestId, new TagValue(RequestId));
+        if (!string.IsNullOrEmpty(query))
+            root.SetTag(TagKeys.HttpQuery, new TagValue(query));
+    }
+
+    public override void WriteRootEnd(SpanEditor root)
+    {
+        root.SetTag(TagKeys.HttpStatusCode, new TagValue(_end.Status));
+        if (_end.Route.Template is { } route)
+            root.SetTag(TagKeys.HttpRoute, new TagValue(route));
+        if (_end.RequestSize >= 0)
+            root.SetTag(TagKeys.HttpRequestSize, new TagValue(_end.RequestSize));
+        root.SetTag(TagKeys.HttpResponseSize, new TagValue(_end.ResponseSize));
+        root.SetDefaultName(_end.Route.SpanName);
+        if (_end.Conventions is { } conventions)
+            root.SetConventions(conventions);
+        if (_end.Client is { } client)
+            root.SetAddress(SpanKind.Client, client);
+    }
+
+    /// <summary>Gives the span the facts of its end, and leaves it open.</summary>
+    public void Record(in RequestEnd end) => Update(RootSpanId, null, [Describe(end)]);
+
+    /// <summary>Gives the span the facts of its end, and finishes it. The trace waits for any open children.</summary>
+    public void Finish(in RequestEnd end)
+    {
+        Delta facts = Describe(end);
+        if (!TryEndAlone())
+            FinishRoot(FinishMode.AfterChildren, null, [facts]);
+    }
+
+    private Delta Describe(in RequestEnd end)
+    {
+        _end = end;
+        return new Delta(WriteEnd.Instance, TagValue.Carrying(this));
+    }
+
+    /// <summary>Writes the facts of the end at their place among the trace's other calls.</summary>
+    private sealed class WriteEnd : SpanChange
+    {
+        public static readonly WriteEnd Instance = new();
+
+        public override void Apply(SpanEditor span, in TagValue value) => ((RequestTrace)value.Carried!).WriteRootEnd(span);
+    }
+}

@@ -1,0 +1,23 @@
+namespace Tapping;
+
+/// <summary>What becomes of a span that starts under a trace which takes no more.</summary>
+internal static class LateSpans
+{
+    /// <summary>Makes the span the root of a part of its own, if it is in time for that.</summary>
+    public static TapperId Start(
+        RecordedTrace trace, long now, TapperId parent, ulong spanId, object? subject, SpanKind kind, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
+    {
+        long windowEnd = trace.LateSpansEndAt(now);
+        if (now >= windowEnd)
+        {
+            return trace.Role == TraceRole.CallOnConnection
+                ? trace.Recorder.StartCall(parent, spanId, subject, kind, timestamp, deltas)
+                : DroppedTrace.Under(parent, trace, DropReason.TooLate);
+        }
+
+        TraceSetup setup = trace.Setup with { Origin = trace.Setup.Origin ?? trace, LateSpansEndAt = windowEnd };
+        var late = new RecordedTrace(setup, trace.HeadFor(spanId, parent.SpanId.Value), now, isHeld: false);
+        late.StartRoot(subject, kind, timestamp, deltas);
+        return trace.Recorder.Intake.Admit(late) is { } refusal ? DroppedTrace.Under(parent, trace, refusal) : parent.Child(late, spanId);
+    }
+}
