@@ -7,11 +7,19 @@ internal sealed class TraceActor(Recorder recorder, TraceScheduler scheduler, Re
 {
     private readonly TraceBuilder _builder = new(recorder, reporters);
 
+    /// <summary>Stored only so that the reads are not optimized away.</summary>
+    public long Prefetched { get; private set; }
+
     protected override bool Receive(object message)
     {
         var lease = (TraceLease)message;
-        for (int i = 0; i < lease.Ended.Count; i++)
-            Visit(lease.Ended[i]);
+        ReadOnlySpan<RecordedTrace> ended = lease.Ended;
+        // Callers wrote these on other cores. Read in one tight loop, the cache misses overlap. GAIN-FETCH
+        if (!Tricks.NoFetch)
+        foreach (RecordedTrace each in ended)
+            Prefetched += each.Prefetch();
+        foreach (RecordedTrace each in ended)
+            Visit(each);
         if (lease.Trace is { } trace && Visit(trace) is { } deadline)
             scheduler.KeepLease(lease, deadline, _builder.WithholdsRoot);
         else
@@ -24,10 +32,8 @@ internal sealed class TraceActor(Recorder recorder, TraceScheduler scheduler, Re
     {
         try
         {
-            CollectedCalls calls = trace.Collect(scheduler.Inboxes, scheduler.Now, scheduler.IsStopping);
+            CollectedCalls calls = trace.Collect(scheduler.Now, scheduler.IsStopping);
             _builder.Apply(trace, calls);
-            if (calls.Inbox is { } inbox)
-                scheduler.Inboxes.Return(inbox);
             if (calls.CollectAgainAt is not null)
             {
                 AttendToLive(trace);

@@ -8,7 +8,7 @@ namespace Tapping;
 /// </summary>
 internal sealed class TraceScheduler(Recorder recorder, CallbackRunner callbacks, Func<IActorRef> newActor, Action onGroupDone)
 {
-    // Small, so that reporters get their turn often, and what was prefetched is still in the cache.
+    // Small, so that reporters get their turn often.
     private const int GroupSize = 64;
     private const int MostIdle = 2048;
 
@@ -24,8 +24,6 @@ internal sealed class TraceScheduler(Recorder recorder, CallbackRunner callbacks
     private int _endedSent;
     private int _visitsUnderWay;
 
-    public InboxPool Inboxes { get; } = new(Intake.SpareInboxes);
-
     /// <summary>The time at which this group was sent.</summary>
     public long Now { get; private set; }
 
@@ -36,9 +34,6 @@ internal sealed class TraceScheduler(Recorder recorder, CallbackRunner callbacks
 
     /// <summary>The inspections that this round serves.</summary>
     public List<Inspection> Inspections { get; } = [];
-
-    /// <summary>Stored only so that the reads of <see cref="PrefetchGroup"/> are not optimized away.</summary>
-    public long Prefetched { get; private set; }
 
     public bool IsGroupUnderWay => _visitsUnderWay > 0;
 
@@ -51,7 +46,7 @@ internal sealed class TraceScheduler(Recorder recorder, CallbackRunner callbacks
         IsFlushing = flushing;
         Inspections.Clear();
         callbacks.BeginRound();
-        recorder.Intake.Drain(_due, Inboxes);
+        recorder.Intake.Drain(_due);
         if (flushing)
         {
             AddToRound(_withholdingRoot);
@@ -72,7 +67,6 @@ internal sealed class TraceScheduler(Recorder recorder, CallbackRunner callbacks
     public bool SendGroup()
     {
         Now = recorder.Time.GetTimestamp();
-        PrefetchGroup();
         // Reporters and logs have their turn between groups, and must not wait behind a user's slow code.
         int size = callbacks.IsSlow ? 1 : GroupSize;
         while (_visitsUnderWay + _endedCount < size && _due.TryDequeue(out DueTrace due))
@@ -129,22 +123,6 @@ internal sealed class TraceScheduler(Recorder recorder, CallbackRunner callbacks
     {
         foreach (RecordedTrace trace in traces)
             _due.Enqueue(new DueTrace(trace, IsNew: false));
-    }
-
-    // Callers wrote these traces on other cores. Read in one tight loop, the cache misses overlap. GAIN-FETCH
-    private void PrefetchGroup()
-    {
-        if (Tricks.NoFetch) return;
-        long sum = 0;
-        int left = GroupSize;
-        foreach (DueTrace due in _due)
-        {
-            sum += due.Trace.Prefetch();
-            if (--left == 0)
-                break;
-        }
-
-        Prefetched = sum;
     }
 
     /// <summary>Null for a trace that has been reported since it became due.</summary>

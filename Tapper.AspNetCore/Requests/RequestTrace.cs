@@ -1,13 +1,12 @@
 namespace Tapping;
 
 /// <summary>What is known of a request when it ends.</summary>
-/// <param name="Route">Its span's name and route.</param>
 /// <param name="Client">Where it came from.</param>
 /// <param name="Conventions">Null unless a reporter wants them.</param>
 /// <param name="RequestSize">Negative if it had no body.</param>
 /// <param name="ResponseSize">The bytes of the response's body.</param>
 /// <param name="Status">The response's status.</param>
-internal readonly record struct RequestEnd(RouteName Route, ServiceEndpoint? Client, SpanConventions? Conventions, long RequestSize, long ResponseSize, int Status);
+internal readonly record struct RequestEnd(ServiceEndpoint? Client, SpanConventions? Conventions, long RequestSize, long ResponseSize, int Status);
 
 /// <summary>
 /// A recorded request's trace, with the server span's facts as fields. The request's thread writes them before the trace
@@ -15,9 +14,21 @@ internal readonly record struct RequestEnd(RouteName Route, ServiceEndpoint? Cli
 /// </summary>
 internal sealed class RequestTrace(TraceSetup setup, in TraceHead head, string method, string path, string? query) : SelfDescribedTrace(setup, head)
 {
-    private RequestEnd _end;
+    private ServiceEndpoint? _client;
+    private SpanConventions? _conventions;
+    private long _requestSize;
+    private long _responseSize;
+    private int _status;
+
+    /// <summary>Known when the response starts, or else when the request ends.</summary>
+    public RouteName? Route { get; set; }
+
+    /// <summary>The revision of the request's features when Tapper had added its own. It is here because unrecorded requests need none.</summary>
+    public int FeaturesRevision { get; set; }
 
     public override SpanKind RootKind => SpanKind.Server;
+
+    public override long Prefetch() => base.Prefetch() + _status + _responseSize + path.Length + RequestId![^1] + RequestId[0];
 
     public override void WriteRootStart(SpanEditor root)
     {
@@ -31,16 +42,16 @@ internal sealed class RequestTrace(TraceSetup setup, in TraceHead head, string m
 
     public override void WriteRootEnd(SpanEditor root)
     {
-        root.SetTag(TagKeys.HttpStatusCode, new TagValue(_end.Status));
-        if (_end.Route.Template is { } route)
+        root.SetTag(TagKeys.HttpStatusCode, new TagValue(_status));
+        if (Route!.Template is { } route)
             root.SetTag(TagKeys.HttpRoute, new TagValue(route));
-        if (_end.RequestSize >= 0)
-            root.SetTag(TagKeys.HttpRequestSize, new TagValue(_end.RequestSize));
-        root.SetTag(TagKeys.HttpResponseSize, new TagValue(_end.ResponseSize));
-        root.SetDefaultName(_end.Route.SpanName);
-        if (_end.Conventions is { } conventions)
+        if (_requestSize >= 0)
+            root.SetTag(TagKeys.HttpRequestSize, new TagValue(_requestSize));
+        root.SetTag(TagKeys.HttpResponseSize, new TagValue(_responseSize));
+        root.SetDefaultName(Route.SpanName);
+        if (_conventions is { } conventions)
             root.SetConventions(conventions);
-        if (_end.Client is { } client)
+        if (_client is { } client)
             root.SetAddress(SpanKind.Client, client);
     }
 
@@ -57,7 +68,7 @@ internal sealed class RequestTrace(TraceSetup setup, in TraceHead head, string m
 
     private Delta Describe(in RequestEnd end)
     {
-        _end = end;
+        (_client, _conventions, _requestSize, _responseSize, _status) = end;
         return new Delta(WriteEnd.Instance, TagValue.Carrying(this));
     }
 

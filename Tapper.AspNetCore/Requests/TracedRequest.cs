@@ -14,10 +14,6 @@ internal sealed class TracedRequest(TapperId id, HttpContext context, RequestSet
     // Null once it is no longer needed, since work that outlives the request keeps this frame.
     private HttpContext? _context = context;
     private RequestExtras? _extras = extras;
-    private Endpoint? _endpoint;
-    private int _featuresRevision;
-    private bool _hasResponseStarted;
-    private bool _hasSpanEnded;
 
     public RequestExtras Extras => _extras ??= new RequestExtras();
 
@@ -28,21 +24,25 @@ internal sealed class TracedRequest(TapperId id, HttpContext context, RequestSet
         IFeatureCollection features = context.Features;
         features[typeof(TracedRequest)] = this;
         _extras?.LateRules?.Watch(context, this, isGrpc: _extras.Grpc is not null);
-        if (Id.Trace is RequestTrace)
+        if (Id.Trace is RequestTrace trace)
+        {
             MeterBodies(context, http, bytesToKeep: settings.BodyPaths.MatchesAny(path) ? settings.Http.BodyBytes : 0);
-        _featuresRevision = features.Revision;
+            trace.FeaturesRevision = features.Revision;
+        }
+
         // The id's header is not set at once, because error pages clear the response's headers.
         context.Response.OnStarting(static self => ((TracedRequest)self).OnResponseStarting(), this);
     }
 
     public void End(Exception? thrown)
     {
-        if (_hasSpanEnded)
+        if (HasEnded)
             return;
-        _hasSpanEnded = true;
+        HasEnded = true;
         if (Id.Trace is RequestTrace trace)
             FinishSpan(trace, _context!, thrown);
-        if (_hasResponseStarted || thrown is not null)
+        // Otherwise the response is still to start, and to get its header.
+        if (thrown is not null || _context!.Response.HasStarted)
             Forget();
     }
 
@@ -66,7 +66,7 @@ internal sealed class TracedRequest(TapperId id, HttpContext context, RequestSet
         HttpResponse response = context.Response;
         if (!string.IsNullOrEmpty(settings.Http.ResponseIdHeader))
             response.Headers.TryAdd(settings.Http.ResponseIdHeader, Id.RequestId);
-        if (_hasSpanEnded)
+        if (HasEnded)
         {
             Forget();
             return Task.CompletedTask;
@@ -74,9 +74,8 @@ internal sealed class TracedRequest(TapperId id, HttpContext context, RequestSet
 
         bool isIgnored = _extras is not null && (_extras.IsIgnored || _extras.LateRules?.ApplyIgnoreList() == true);
         // Now, since an error page takes its features away again once it has answered.
-        if (Id.Trace is RequestTrace)
-            _endpoint = FirstEndpoint(context.Features);
-        _hasResponseStarted = true;
+        if (Id.Trace is RequestTrace trace)
+            trace.Route = FindRoute(trace, context);
         int status = response.StatusCode;
         if (status == StatusCodes.Status101SwitchingProtocols || (status == StatusCodes.Status200OK && HttpMethods.IsConnect(context.Request.Method)))
             BecomeConnection(isIgnored);
@@ -88,6 +87,7 @@ internal sealed class TracedRequest(TapperId id, HttpContext context, RequestSet
     {
         BridgedSpan.FinishAbove(this);
         End(null);
+        Forget();
         if (!isIgnored)
             Id.Trace?.Role = TraceRole.Connection;
     }
@@ -99,12 +99,12 @@ internal sealed class TracedRequest(TapperId id, HttpContext context, RequestSet
     }
 
     // Error pages announce themselves by a feature, and the search for one that is not there is the slowest.
-    private bool MayHaveErrorPage(IFeatureCollection features) => features.Revision != _featuresRevision;
+    private static bool MayHaveErrorPage(RequestTrace trace, IFeatureCollection features) => features.Revision != trace.FeaturesRevision;
 
     // An error page runs the pipeline again with its own endpoint. The span is named for the first.
-    private Endpoint? FirstEndpoint(IFeatureCollection features)
+    private static Endpoint? FirstEndpoint(RequestTrace trace, IFeatureCollection features)
     {
-        if (MayHaveErrorPage(features))
+        if (MayHaveErrorPage(trace, features))
         {
             if (features.Find<IExceptionHandlerFeature>() is { } failed)
                 return failed.Endpoint;
@@ -115,30 +115,33 @@ internal sealed class TracedRequest(TapperId id, HttpContext context, RequestSet
         return features.Find<IEndpointFeature>()?.Endpoint;
     }
 
+    private RouteName FindRoute(RequestTrace trace, HttpContext context)
+    {
+        Endpoint? endpoint = FirstEndpoint(trace, context.Features);
+        if (settings.Viewer is not null && endpoint?.Metadata.GetMetadata<ViewerEndpoints>() is not null)
+            trace.IsFiltered = true;
+        return settings.Routes.Of(context.Request.Method, endpoint);
+    }
+
     private void FinishSpan(RequestTrace trace, HttpContext context, Exception? thrown)
     {
         IFeatureCollection features = context.Features;
-        Endpoint? endpoint = _hasResponseStarted ? _endpoint : FirstEndpoint(features);
-        if (settings.Viewer is not null && endpoint?.Metadata.GetMetadata<ViewerEndpoints>() is not null)
-            trace.IsFiltered = true;
-
-        Exception? handled = _extras?.HandledException ?? (MayHaveErrorPage(features) ? features.Find<IExceptionHandlerFeature>()?.Error : null);
+        Exception? handled = _extras?.HandledException ?? (MayHaveErrorPage(trace, features) ? features.Find<IExceptionHandlerFeature>()?.Error : null);
         var outcome = RequestOutcome.Of(context, thrown, handled);
         StandIns?.Record();
         if (IsShown)
             ActivityFacts.Record(Id, Activity!, _extras?.Mark);
 
         HttpRequest request = context.Request;
-        RouteName route = settings.Routes.Of(request.Method, endpoint);
+        RouteName route = trace.Route ??= FindRoute(trace, context);
         if (_extras?.Grpc is { } grpc)
         {
             grpc.RecordEnd(Id, context, Activity, route.Template, outcome.WasCutOff);
-            route = route with { SpanName = GrpcServerCall.NameOf(route.Template) ?? route.SpanName };
+            trace.Route = route with { SpanName = GrpcServerCall.NameOf(route.Template) ?? route.SpanName };
         }
 
         outcome.RecordTrouble(Id);
         var end = new RequestEnd(
-            route,
             ClientEndpoints.Of(features),
             settings.Conventions.Of(request),
             RequestSize: request.ContentLength ?? _extras?.RequestBody?.Bytes ?? -1,

@@ -7,7 +7,9 @@ internal class AmbientFrame
 {
     public AmbientFrame(TapperId id, AmbientFrame? below, bool isScope)
     {
-        (Id, Below, Depth) = (id, below, (below?.Depth ?? 0) + 1);
+        Id = id;
+        Below = below;
+        Depth = (short)Math.Min((below?.Depth ?? 0) + 1, short.MaxValue);
         Scope = isScope ? this : null;
     }
 
@@ -15,7 +17,7 @@ internal class AmbientFrame
 
     public AmbientFrame? Below { get; }
 
-    public int Depth { get; }
+    public short Depth { get; }
 
     /// <summary>The frame that a scope entered with, of which this may be a copy; null if no scope will remove it.</summary>
     public AmbientFrame? Scope { get; private init; }

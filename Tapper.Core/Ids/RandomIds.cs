@@ -30,12 +30,13 @@ internal sealed class RandomIds
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public TraceId NextTraceId() => new(Next(), Next());
+    public TraceId NextTraceId() => Tricks.NoRandom ? new((ulong)Random.Shared.NextInt64(long.MinValue, long.MaxValue), (ulong)Random.Shared.NextInt64(long.MinValue, long.MaxValue)) : new(Next(), Next());
 
     /// <summary>A scrambled counter, never zero. A span id need only differ within its trace, so 64 bits of state will do.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong NextSpanId()
     {
+        if (Tricks.NoRandom) return (ulong)Random.Shared.NextInt64(long.MinValue, long.MaxValue);
         ulong bits = _spanCounter += 0x9E3779B97F4A7C15;
         bits = (bits ^ (bits >> 32)) * 0xD6E8FEB86659FD93;
         return bits == 0 ? 1 : bits ^ (bits >> 32);

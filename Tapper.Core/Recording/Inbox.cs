@@ -6,18 +6,23 @@ namespace Tapping;
 /// The calls of one trace that have yet to be built into spans. Gathering them saves a message for each call.
 /// Callers write to it under the trace's lock. Once it has been collected, it is the collecting thread's alone.
 /// </summary>
+/// <remarks>
+/// Inboxes are not reused. Memory that goes back and forth between two cores costs more than new memory does. GAIN-FRESH
+/// </remarks>
 internal sealed class Inbox
 {
-    private const int LargestToReuse = 64;
+    // Room for a root and three children with a few tags each.
+    private const int FirstCalls = 10;
+    private const int FirstDeltas = 12;
 
-    private Call[] _calls = new Call[10];
-    private Delta[] _deltas = new Delta[14];
+    private Call[] _calls = [];
+    private Delta[] _deltas = [];
     private int _callCount;
     private int _deltaCount;
     private OpenSpans _openChildren;
     private OpenSpans _openIndependents;
 
-    /// <summary>The trace's open spans but for its root. They are kept here because an inbox is reused, and so costs a trace no memory.</summary>
+    /// <summary>The trace's open spans but for its root. They are kept here so that a trace without children needs no memory for them.</summary>
     public ref OpenSpans OpenChildren => ref _openChildren;
 
     /// <summary>The independent ones among them.</summary>
@@ -29,17 +34,14 @@ internal sealed class Inbox
 
     public int Size => _callCount + _deltaCount;
 
-    public bool IsWorthReusing => _calls.Length <= LargestToReuse && _deltas.Length <= LargestToReuse;
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref Call Add(CallType type, ulong spanId, long now, in DateTimeOffset? timestamp)
     {
         if (_callCount == _calls.Length)
-            Array.Resize(ref _calls, _callCount * 2);
+            Grow(ref _calls, FirstCalls);
         ref Call call = ref _calls[_callCount++];
         call.Type = type;
         call.SpanId = spanId;
-        call.DeltaCount = 0;
         call.HasOwnTime = timestamp.HasValue;
         call.Time = timestamp.HasValue ? UnixTicks.From(timestamp.GetValueOrDefault()) : now;
         return ref call;
@@ -50,7 +52,7 @@ internal sealed class Inbox
     public bool Attach(ref Call call, ReadOnlySpan<Delta> deltas)
     {
         if (_deltaCount + deltas.Length > _deltas.Length)
-            Array.Resize(ref _deltas, Math.Max(_deltaCount + deltas.Length, _deltas.Length * 2));
+            Grow(ref _deltas, Math.Max(FirstDeltas, _deltaCount + deltas.Length));
         Span<Delta> room = _deltas.AsSpan(_deltaCount, deltas.Length);
         bool isAsync = false;
         for (int i = 0; i < deltas.Length; i++)
@@ -64,45 +66,15 @@ internal sealed class Inbox
         return isAsync;
     }
 
-    /// <summary>Takes over from the trace's previous inbox.</summary>
-    public void Succeed(Inbox previous)
-    {
-        _openChildren = previous._openChildren;
-        _openIndependents = previous._openIndependents;
-    }
+    /// <summary>An empty inbox that knows the same open spans; null if there are none.</summary>
+    public Inbox? Successor() => _openChildren.IsEmpty ? null : new Inbox { _openChildren = _openChildren, _openIndependents = _openIndependents };
 
-    /// <summary>Writes to all of an empty inbox's memory, which brings it to this core's cache. See <see cref="InboxPool.RentForCaller"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void PrefetchForWriting()
+    private static void Grow<T>(ref T[] items, int least)
     {
-        _callCount = 0;
-        foreach (ref Call call in _calls.AsSpan())
-            call.Time = 0;
-        for (int i = _deltas.Length - 1; i >= 0; i -= 2)
-            _deltas[i] = default;
-    }
-
-    /// <summary>Reads from each of a filled inbox's cache lines. A caller may be writing meanwhile, so the sum means nothing.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long PrefetchForReading()
-    {
-        Call[] calls = _calls;
-        Delta[] deltas = _deltas;
-        long sum = 0;
-        for (int i = Math.Min(Math.Min(_callCount, calls.Length), LargestToReuse) - 1; i >= 0; i--)
-            sum += calls[i].Time;
-        for (int i = Math.Min(Math.Min(_deltaCount, deltas.Length), LargestToReuse) - 1; i >= 0; i -= 2)
-            sum += deltas[i].Value.Whole;
-        return sum;
-    }
-
-    public void Clear()
-    {
-        _calls.AsSpan(0, _callCount).Clear();
-        _deltas.AsSpan(0, _deltaCount).Clear();
-        _callCount = 0;
-        _deltaCount = 0;
-        _openChildren = default;
-        _openIndependents = default;
+        if (items.Length == 0)
+            items = new T[least];
+        else
+            Array.Resize(ref items, Math.Max(least, items.Length * 2));
     }
 }

@@ -13,11 +13,9 @@ internal interface IWorkSignal
 /// </summary>
 internal sealed class Intake
 {
-    /// <summary>Empty inboxes kept for bursts, about 1 KB each.</summary>
-    public const int SpareInboxes = 4096;
-
     private const int MostUrgentBacklog = 512;
     private const int MostCredit = 64;
+    private const int LargestArrayToKeep = 8192;
 
     private readonly IntakeQueue[] _queues;
     private readonly int _maxLive;
@@ -33,8 +31,7 @@ internal sealed class Intake
         _signal = signal;
         // A trace that has ended counts as live until it is collected, so under a low limit few may wait.
         _urgentBacklog = Math.Clamp(maxLive / (4 * Cores.Count), 1, MostUrgentBacklog);
-        int inboxesEach = Math.Max(MostUrgentBacklog, 2 * SpareInboxes / Cores.Count);
-        _queues = [.. Enumerable.Range(0, Cores.Count).Select(_ => new IntakeQueue(inboxesEach))];
+        _queues = [.. Enumerable.Range(0, Cores.Count).Select(_ => new IntakeQueue())];
     }
 
     public int LiveTraces
@@ -104,35 +101,19 @@ internal sealed class Intake
         SignalIfNeeded(urgent ? _urgentBacklog : waiting);
     }
 
-    public Inbox RentInbox(byte core)
-    {
-        if (Tricks.NoInboxes) return new Inbox();
-        IntakeQueue queue = _queues[core];
-        queue.Gate.Enter();
-        try
-        {
-            return queue.RentInbox();
-        }
-        finally
-        {
-            queue.Gate.Exit();
-        }
-    }
-
-    /// <summary>For the reader: takes every waiting trace, and gives callers back the inboxes that it has emptied.</summary>
-    public void Drain(Queue<DueTrace> into, InboxPool emptied)
+    /// <summary>For the reader: takes every waiting trace.</summary>
+    public void Drain(Queue<DueTrace> into)
     {
         foreach (IntakeQueue queue in _queues)
         {
             queue.Gate.Enter();
             Span<DueTrace> taken = queue.TakeWaiting(ref _spareArray);
-            queue.Restock(emptied);
             queue.Gate.Exit();
 
             foreach (DueTrace due in taken)
                 into.Enqueue(due);
             taken.Clear();
-            if (_spareArray.Length > SpareInboxes * 2)
+            if (_spareArray.Length > LargestArrayToKeep)
                 _spareArray = [];
         }
     }

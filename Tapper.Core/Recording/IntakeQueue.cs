@@ -8,7 +8,7 @@ namespace Tapping;
 internal readonly record struct DueTrace(RecordedTrace Trace, bool IsNew);
 
 /// <summary>The part of the <see cref="Intake"/> for one core. Whoever uses it must hold its <see cref="Gate"/>.</summary>
-internal sealed class IntakeQueue(int spareInboxes)
+internal sealed class IntakeQueue
 {
     private State _state;
     private DueTrace[] _waiting = [];
@@ -23,14 +23,6 @@ internal sealed class IntakeQueue(int spareInboxes)
 
     /// <summary>May be read without the gate.</summary>
     public int Waiting => _state.Waiting;
-
-    private InboxPool Inboxes { get; } = new(spareInboxes);
-
-    public Inbox RentInbox()
-    {
-        _state.InboxesRented++;
-        return Inboxes.RentForCaller();
-    }
 
     /// <summary>Gives the number of traces that now wait.</summary>
     public int Add(RecordedTrace trace, bool isNew)
@@ -52,13 +44,6 @@ internal sealed class IntakeQueue(int spareInboxes)
         return spare.AsSpan(0, count);
     }
 
-    /// <summary>Takes an empty inbox for each that was rented since the last call.</summary>
-    public void Restock(InboxPool from)
-    {
-        from.MoveTo(Inboxes, _state.InboxesRented);
-        _state.InboxesRented = 0;
-    }
-
     // The collector moves the queues next to each other. The padding keeps two cores from writing to one cache line.
     [StructLayout(LayoutKind.Explicit, Size = 152)]
     private struct State
@@ -74,8 +59,5 @@ internal sealed class IntakeQueue(int spareInboxes)
 
         [FieldOffset(80)]
         public int Waiting;
-
-        [FieldOffset(84)]
-        public int InboxesRented;
     }
 }

@@ -162,8 +162,17 @@ internal class RecordedTrace : LocalTrace
     public void RecordBeforeFinish(IPendingFact fact) => LazyInitializer.EnsureInitialized(ref _pending, static () => new PendingFacts()).Add(fact);
 
     /// <summary>For the intake's reader: takes the calls that wait, after ending the trace if its time is up or the tracer is stopping.</summary>
-    public CollectedCalls Collect(InboxPool pool, long now, bool isStopping)
+    public CollectedCalls Collect(long now, bool isStopping)
     {
+        // Nobody writes to the inbox of a trace that is over. Not taking its lock saves a write to memory that another core holds.
+        if (!Tricks.NoWarm && _life.IsOver && _gate.IsFreeAfterReads())
+        {
+            var last = new CollectedCalls(_inbox, null);
+            if (_inbox is not null)
+                _inbox = null;
+            return last;
+        }
+
         _gate.Enter();
         try
         {
@@ -173,8 +182,7 @@ internal class RecordedTrace : LocalTrace
                 End(CallType.End, now);
 
             Inbox? calls = _inbox;
-            _inbox = _life.IsOver || calls?.OpenChildren.IsEmpty != false ? null : pool.Rent();
-            _inbox?.Succeed(calls!);
+            _inbox = _life.IsOver ? null : calls?.Successor();
             _isInIntake = _life.IsOver;
             return new CollectedCalls(calls, _life.IsOver ? null : NextCollection(now));
         }
@@ -184,9 +192,8 @@ internal class RecordedTrace : LocalTrace
         }
     }
 
-    /// <summary>Reads from the memory that <see cref="Collect"/> will need. The sum means nothing.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Prefetch() => (long)RootSpanId + StartedAt + (RequestId?.Length ?? 0) + (_inbox?.PrefetchForReading() ?? 0);
+    /// <summary>Reads from each part of the memory that building the root will need. The sum means nothing.</summary>
+    public virtual long Prefetch() => (long)RootSpanId + StartedAt + (_inbox?.Size ?? 0);
 
     /// <summary>Notes that spans have left for the reporters, and so no longer count against the trace's limit.</summary>
     public void NoteReported(int spans)
@@ -338,7 +345,7 @@ internal class RecordedTrace : LocalTrace
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref Call Add(CallType type, ulong spanId, long now, in DateTimeOffset? timestamp, ReadOnlySpan<Delta> deltas)
     {
-        Inbox inbox = _inbox ??= Recorder.Intake.RentInbox(Core);
+        Inbox inbox = _inbox ??= new Inbox();
         ref Call call = ref inbox.Add(type, spanId, now, timestamp);
         if (!deltas.IsEmpty && inbox.Attach(ref call, deltas))
             _life.TurnAsync();

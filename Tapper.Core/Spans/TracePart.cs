@@ -20,6 +20,8 @@ internal abstract class TracePart(in TraceHead head)
     /// <summary>Whether some of its spans were reported before its root. Only the thread that builds the spans uses this.</summary>
     public bool HasLeftInChunks { get; set; }
 
+    public TraceRole Role { get; set; }
+
     /// <summary>The service that records it.</summary>
     public abstract ServiceEndpoint Endpoint { get; }
 

@@ -12,7 +12,7 @@ internal readonly struct TraceClock(long wallTime, long timestamp, double ticksP
 internal sealed class TraceClocks(TimeProvider time)
 {
     private readonly double _ticksPerTimestamp = (double)TimeSpan.TicksPerSecond / time.TimestampFrequency;
-    private readonly long _sharedFor = time == TimeProvider.System && !Tricks.NoClock ? time.TimestampFrequency / 10 : 0;
+    private readonly long _sharedFor = time == TimeProvider.System && !Tricks.NoAscii ? time.TimestampFrequency / 10 : 0;
     private volatile Reading _latest = new(default, long.MinValue);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

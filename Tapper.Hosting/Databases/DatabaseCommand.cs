@@ -1,11 +1,12 @@
 using System.Data.Common;
+using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
 /// <summary>The one span of an ADO.NET command. Entity Framework and its driver may both announce the command, and the first to do so gets the span.</summary>
 internal sealed class DatabaseCommand
 {
-    private static readonly RunningCommands s_running = new();
+    private static readonly ConditionalWeakTable<DbCommand, DatabaseCommand> s_running = [];
     private static readonly string[] s_usualVerbs = ["SELECT", "INSERT", "UPDATE", "DELETE"];
     private static readonly AsyncLocal<DatabaseCommand?> s_executing = new();
 
@@ -30,26 +31,21 @@ internal sealed class DatabaseCommand
         TapperId current = Ambient.Current;
         if (!current.MayHaveRecordedChildren || Tracer.Of(current) != tracer)
             return;
-        if (s_running.Find(command) is { } earlier)
-        {
-            if (earlier._owner != owner)
-                return;
-            s_running.Remove(command);
-        }
-
+        if (s_running.TryGetValue(command, out DatabaseCommand? earlier) && earlier._owner != owner)
+            return;
         string query = command.CommandText;
         DatabaseServer server = servers.Of(command);
         TapperId id = Tapper.Integration.StartChild(
             current, VerbOf(query), SpanKind.Client, annotations: [Annotate.Remote(server.Endpoint), Annotate.SqlQuery(query), Annotate.Conventions(server.Conventions)]);
         var started = new DatabaseCommand(id, owner);
-        s_running.Add(command, started);
+        s_running.AddOrUpdate(command, started);
         if (driverHasActivities)
             s_executing.Value = started;
     }
 
     /// <summary>The command's span, if this owner started it and has not finished it.</summary>
     public static DatabaseCommand? Of(DbCommand command, object owner) =>
-        s_running.Find(command) is { } running && running._owner == owner ? running : null;
+        s_running.TryGetValue(command, out DatabaseCommand? running) && running._owner == owner ? running : null;
 
     /// <summary>Notes that the driver has answered, so that its next activity is another command's.</summary>
     public void Answered() => _isExecuting = false;

@@ -30,7 +30,7 @@ internal static class PackedText
     public static void Pack(this ByteBuffer buffer, string text)
     {
         Span<byte> room = buffer.GetSpan(MessagePackRange.MaxFixStringLength + 1);
-        if (text.Length > MessagePackRange.MaxFixStringLength || !ShortAscii.TryCopy(text, room[1..]))
+        if (text.Length > MessagePackRange.MaxFixStringLength || !AsciiText.TryCopy(text, room[1..]))
         {
             PackAny(buffer, text);
             return;

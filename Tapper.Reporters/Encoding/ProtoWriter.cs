@@ -8,27 +8,32 @@ namespace Tapping;
 /// <summary>Writes protobuf fields straight into a buffer. Generated message classes would allocate an object for every attribute.</summary>
 internal static class ProtoWriter
 {
+    private const int LongestKey = 5;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Varint(this ByteBuffer proto, int field, ulong value)
     {
-        proto.Key(field, WireType.Varint);
-        proto.Advance(PutVarint(proto.GetSpan(10), value));
+        Span<byte> room = proto.GetSpan(LongestKey + 10);
+        int keyLength = PutKey(room, field, WireType.Varint);
+        proto.Advance(keyLength + PutVarint(room[keyLength..], value));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Fixed64(this ByteBuffer proto, int field, long value)
     {
-        proto.Key(field, WireType.Fixed64);
-        BinaryPrimitives.WriteInt64LittleEndian(proto.GetSpan(8), value);
-        proto.Advance(8);
+        Span<byte> room = proto.GetSpan(LongestKey + 8);
+        int keyLength = PutKey(room, field, WireType.Fixed64);
+        BinaryPrimitives.WriteInt64LittleEndian(room[keyLength..], value);
+        proto.Advance(keyLength + 8);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Fixed32(this ByteBuffer proto, int field, int value)
     {
-        proto.Key(field, WireType.Fixed32);
-        BinaryPrimitives.WriteInt32LittleEndian(proto.GetSpan(4), value);
-        proto.Advance(4);
+        Span<byte> room = proto.GetSpan(LongestKey + 4);
+        int keyLength = PutKey(room, field, WireType.Fixed32);
+        BinaryPrimitives.WriteInt32LittleEndian(room[keyLength..], value);
+        proto.Advance(keyLength + 4);
     }
 
     public static void Bytes(this ByteBuffer proto, int field, ReadOnlySpan<byte> value)
@@ -40,9 +45,16 @@ internal static class ProtoWriter
 
     public static void Text(this ByteBuffer proto, int field, string value)
     {
+        Span<byte> room = proto.GetSpan(2 + (3 * value.Length));
+        if (field < 16 && value.Length < 128 && AsciiText.TryCopy(value, room[2..]))
+        {
+            PutShortHeader(room, field, value.Length);
+            proto.Advance(2 + value.Length);
+            return;
+        }
+
         int start = proto.Begin(field);
-        Span<byte> room = proto.GetSpan(3 * value.Length);
-        proto.Advance(value.Length < 64 && ShortAscii.TryCopy(value, room) ? value.Length : Encoding.UTF8.GetBytes(value, room));
+        proto.Advance(Encoding.UTF8.GetBytes(value, proto.GetSpan(3 * value.Length)));
         proto.End(start);
     }
 
@@ -93,8 +105,7 @@ internal static class ProtoWriter
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Begin(this ByteBuffer proto, int field)
     {
-        proto.Key(field, WireType.Delimited);
-        proto.Write(0);
+        proto.Advance(PutKey(proto.GetSpan(LongestKey + 1), field, WireType.Delimited) + 1);
         return proto.Length;
     }
 
@@ -124,12 +135,12 @@ internal static class ProtoWriter
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Key(this ByteBuffer proto, int field, WireType type)
+    private static int PutKey(Span<byte> room, int field, WireType type)
     {
-        if (field < 16)
-            proto.Write(KeyByte(field, type));
-        else
-            proto.Advance(PutVarint(proto.GetSpan(5), (uint)((field << 3) | (int)type)));
+        if (field >= 16)
+            return PutVarint(room, (uint)((field << 3) | (int)type));
+        room[0] = KeyByte(field, type);
+        return 1;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -7,6 +7,8 @@ internal sealed class EncodedEntries
 {
     private (int End, object? Group)[] _entries = [];
 
+    public EncodedEntries(int expectedBytes) => Buffer.GetSpan(expectedBytes);
+
     public ByteBuffer Buffer { get; } = new();
 
     public int Count { get; private set; }

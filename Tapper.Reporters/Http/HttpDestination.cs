@@ -3,17 +3,24 @@ namespace Tapping;
 /// <summary>Queues items in their encoded form, so that sizes are exact and the objects die young.</summary>
 internal sealed class HttpDestination<TItem>(WireFormat<TItem> format, HttpSender sender) : IDestination<TItem>
 {
+    private EncodedBatch? _latest;
+
     public TimeSpan DefaultFlushInterval => TimeSpan.FromSeconds(1);
 
     public int CountOf(TItem item) => format.CountOf(item);
 
-    public Batch<TItem> NewBatch() => new EncodedBatch(format, sender);
+    public Batch<TItem> NewBatch()
+    {
+        // As large as the one before, which spares it the copies of growing there.
+        int expectedBytes = (int)(_latest?.Bytes ?? 0);
+        return _latest = new EncodedBatch(format, sender, expectedBytes);
+    }
 
     public void Dispose() => sender.Dispose();
 
-    private sealed class EncodedBatch(WireFormat<TItem> format, HttpSender sender) : Batch<TItem>
+    private sealed class EncodedBatch(WireFormat<TItem> format, HttpSender sender, int expectedBytes = 0) : Batch<TItem>
     {
-        private readonly EncodedEntries _entries = new();
+        private readonly EncodedEntries _entries = new(expectedBytes);
         private readonly Lock _framing = new();
 
         public override string Detour => sender.Detour;

@@ -29,7 +29,7 @@ internal sealed class OtlpKey
 {
     // Filled by the constructor, so these two come before the keys.
     private static readonly OtlpKey?[] s_byHash = new OtlpKey?[256];
-    private static int s_count;
+    private static readonly List<OtlpKey> s_all = [];
 
     public static readonly OtlpKey RequestMethod = new(OpenTelemetryKeys.RequestMethod);
     public static readonly OtlpKey OriginalMethod = new("http.request.method_original");
@@ -79,7 +79,9 @@ internal sealed class OtlpKey
         Encoded = new EncodedKey(name);
         if (OpenTelemetryKeys.For(name) is { } conventional)
             Conventional = Find(conventional) ?? new OtlpKey(conventional);
-        Bit = s_count < 64 ? 1UL << s_count++ : throw new InvalidOperationException("There are more OTLP keys than bits.");
+        Number = s_all.Count;
+        s_all.Add(this);
+        Bit = Number < 64 ? 1UL << Number : throw new InvalidOperationException("There are more OTLP keys than bits.");
         _nextWithSameHash = s_byHash[KeySet.HashOf(name)];
         s_byHash[KeySet.HashOf(name)] = this;
     }
@@ -90,10 +92,14 @@ internal sealed class OtlpKey
 
     public EncodedKey Encoded { get; }
 
+    public int Number { get; }
+
     public ulong Bit { get; }
 
     /// <summary>The key that OpenTelemetry's conventions have for it, if that is another.</summary>
     public OtlpKey? Conventional { get; }
+
+    public static OtlpKey ByNumber(int number) => s_all[number];
 
     public static OtlpKey? Find(string name)
     {

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Globalization;
+using System.Runtime.InteropServices;
 
 namespace Tapping;
 
@@ -21,6 +22,9 @@ internal sealed class OtlpSpanAttributes(OtlpNames names)
     // Of the span that is being written: the bits of the keys that it has or was given, and the keys without a bit that it was given.
     private readonly List<string> _otherDerived = [];
     private ulong _takenKeys;
+
+    // Its tags from which others are derived. They wait until all its own keys are known.
+    private readonly List<(int Tag, int Key)> _leftForLater = [];
     private FinishedSpan _span = null!;
     private ByteBuffer _proto = null!;
 
@@ -33,20 +37,22 @@ internal sealed class OtlpSpanAttributes(OtlpNames names)
     {
         HasException = false;
         _takenKeys = 0;
-        bool hasMore = span is not { Remote: null, Conventions: null, Status: not SpanStatus.Error };
-        foreach (ref readonly SpanTag tag in span.TagSpan)
+        ReadOnlySpan<SpanTag> tags = span.TagSpan;
+        _leftForLater.Clear();
+        for (int i = 0; i < tags.Length; i++)
         {
+            ref readonly SpanTag tag = ref tags[i];
             OtlpKey? key = OtlpKey.Find(tag.Key);
             _takenKeys |= key?.Bit ?? 0;
             if (tag.Endpoint is not null || key is { Meaning: not KeyMeaning.None })
-                hasMore = true;
+                _leftForLater.Add((i, key?.Number ?? 0));
             else if (key is null)
                 proto.Attribute(Field, tag.Key, tag.Value);
             else
                 proto.Attribute(Field, key.Encoded, tag.Value);
         }
 
-        if (!hasMore)
+        if (_leftForLater.Count == 0 && span is { Remote: null, Conventions: null, Status: not SpanStatus.Error })
             return;
         _span = span;
         _proto = proto;
@@ -73,12 +79,13 @@ internal sealed class OtlpSpanAttributes(OtlpNames names)
             DeriveConventions(conventions);
         if (_span.Remote is { } remote)
             DeriveRemote(remote);
-        foreach (ref readonly SpanTag tag in _span.TagSpan)
+        foreach ((int index, int key) in CollectionsMarshal.AsSpan(_leftForLater))
         {
+            ref readonly SpanTag tag = ref _span.TagSpan[index];
             if (tag.Endpoint is not null)
                 Derive(tag.FlatKey, tag.Value);
-            else if (OtlpKey.Find(tag.Key) is { Meaning: not KeyMeaning.None } key)
-                Interpret(key, tag.Value);
+            else
+                Interpret(OtlpKey.ByNumber(key), tag.Value);
         }
 
         if (_translates && _span.Status == SpanStatus.Error)

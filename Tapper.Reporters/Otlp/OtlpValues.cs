@@ -22,7 +22,7 @@ internal static class OtlpValues
     public static void Attribute(this ByteBuffer proto, int field, string key, in TagValue value)
     {
         Span<byte> room = proto.GetSpan(RoomForShortPair);
-        bool hasShortKey = key.Length <= EncodedKey.Longest && ShortAscii.TryCopy(key, room[KeyAt..]);
+        bool hasShortKey = key.Length <= EncodedKey.Longest && AsciiText.TryCopy(key, room[KeyAt..]);
         if (!hasShortKey || !TryFinishShortPair(proto, room, field, key.Length, value))
             WriteAnyPair(proto, field, key, value);
     }
@@ -45,7 +45,7 @@ internal static class OtlpValues
         int innerLength;
         if (value.Text is { } text)
         {
-            if (text.Length > LongestShortText || !ShortAscii.TryCopy(text, inner[2..]))
+            if (text.Length > LongestShortText || !AsciiText.TryCopy(text, inner[2..]))
                 return false;
             ProtoWriter.PutShortHeader(inner, TextField, text.Length);
             innerLength = 2 + text.Length;

@@ -6,9 +6,6 @@ namespace Tapping;
 /// <summary>This program again, as a server that prints its URL, answers each line with numbers, and ends when its input does.</summary>
 internal sealed class Companion : IDisposable
 {
-    /// <summary>Idle pool threads would otherwise spin, and that time would be counted as work.</summary>
-    public static readonly (string Name, string Value) NoSpinning = ("DOTNET_ThreadPool_UnfairSemaphoreSpinLimit", "0");
-
     private readonly Process _process;
 
     public Companion(string[] arguments, params (string Name, string Value)[] environment)

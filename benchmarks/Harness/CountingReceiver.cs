@@ -8,7 +8,8 @@ namespace Tapping;
 /// <summary>A process that takes OTLP over HTTP and counts its spans. It answers any GET too, and so stands in for a service that is called.</summary>
 internal static class CountingReceiver
 {
-    public static Companion Start() => new(["receiver"], Companion.NoSpinning);
+    // Its idle pool threads must not spin, since they would take a core from what is measured.
+    public static Companion Start() => new(["receiver"], ("DOTNET_ThreadPool_UnfairSemaphoreSpinLimit", "0"));
 
     /// <summary>For each line on standard input, prints the spans and the bytes so far.</summary>
     public static void Run()

@@ -49,7 +49,6 @@ internal static class ProcessSuite
     private static double[] RunInNewProcess()
     {
         var start = new ProcessStartInfo(Environment.ProcessPath!, "one-process") { RedirectStandardOutput = true };
-        start.Environment[Companion.NoSpinning.Name] = Companion.NoSpinning.Value;
         using Process run = Process.Start(start)!;
         string line = run.StandardOutput.ReadLine() ?? throw new InvalidOperationException("A process of the suite failed.");
         run.WaitForExit();

@@ -32,7 +32,7 @@ internal sealed class LoadedServer : IDisposable
         _load = load;
         _receiver = receiver;
         string rate = (load.SpansEach == 0 ? 0 : 1).ToString(CultureInfo.InvariantCulture);
-        _process = new Companion(["web-server", tracer, rate, receiver.Url.ToString()], Companion.NoSpinning);
+        _process = new Companion(["web-server", tracer, rate, receiver.Url.ToString()]);
         IEnumerable<string> requests = Enumerable.Range(0, Pipelined).Select(number => $"GET {load.Path}{number} HTTP/1.1\r\n{Headers}\r\n");
         _requests = Encoding.ASCII.GetBytes(string.Concat(requests));
         _sockets = [.. Enumerable.Range(0, load.Connections).Select(_ => Connect(_process.Url))];

@@ -3,7 +3,7 @@ namespace Tapping;
 /// <summary>What tracing adds to a request. The three servers and the receiver are processes of their own, and this one sends the load.</summary>
 internal static class WebSuite
 {
-    private const int WarmUpRounds = 15;
+    private const int WarmUpRounds = 25;
     private const int CountedRounds = 61;
 
     public static void RunSampled() => Run("a web request", new WebLoad("/items/", Requests: 16_000, SpansEach: 1));
