@@ -2,6 +2,7 @@
 <linker>
   <assembly fullname="Akka" preserve="all" />
   <assembly fullname="Tapper.Actors" preserve="all" />
+  <assembly fullname="Tapper.Configuration" preserve="all" />
   <assembly fullname="Tapper.Core" preserve="all" />
   <assembly fullname="Tapper.Reporters" preserve="all" />
 </linker>

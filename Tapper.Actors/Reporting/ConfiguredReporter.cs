@@ -2,7 +2,7 @@ namespace Tapping;
 
 /// <summary>One of a tracer's reporters, fixed at start-up.</summary>
 internal sealed record ConfiguredReporter(
-    IDestination<FinishedTrace> Destination, DeliveryOptions Options, QueueLedger Ledger, bool WantsPassedOver, ActorReporter? Hosted)
+    IDestination<FinishedTrace> Destination, DeliveryOptions Options, QueueLedger Ledger, bool WantsPassedOver, ActorClass? Hosted)
 {
     public TimeSpan FlushInterval => Options.FlushInterval ?? Destination.DefaultFlushInterval;
 
@@ -13,6 +13,6 @@ internal sealed record ConfiguredReporter(
             entry.Options.Delivery(context.Variables),
             new QueueLedger(entry.Name, entry.Options.QueueBytes),
             entry.Options.WantsPassedOver,
-            (entry.Options as CustomReporterOptions)?.Reporter as ActorReporter)),
+            (entry.Options as CustomReporterOptions)?.Reporter as ActorClass)),
     ];
 }

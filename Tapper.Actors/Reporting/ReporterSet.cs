@@ -49,7 +49,7 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     {
         _host = new ReporterHost(parent, alarms, recorder, recorder.Backpressure);
         foreach (ConfiguredReporter reporter in configured)
-            reporter.Hosted?.StartIn(parent.System);
+            reporter.Hosted?.Running = new ActorReporter(parent.System.ActorOf(Props.Create(reporter.Hosted.Type)));
         _handles = [.. configured.Select(reporter => new ReporterHandle<FinishedTrace>(_host, reporter.Destination, reporter.Options, reporter.Ledger))];
     }
 

@@ -7,19 +7,11 @@ internal sealed class TraceActor(Recorder recorder, TraceScheduler scheduler, Re
 {
     private readonly TraceBuilder _builder = new(recorder, reporters);
 
-    /// <summary>Stored only so that the reads are not optimized away.</summary>
-    public long Prefetched { get; private set; }
-
     protected override bool Receive(object message)
     {
         var lease = (TraceLease)message;
-        ReadOnlySpan<RecordedTrace> ended = lease.Ended;
-        // Callers wrote these on other cores. Read in one tight loop, the cache misses overlap. GAIN-FETCH
-        if (!Tricks.NoFetch)
-        foreach (RecordedTrace each in ended)
-            Prefetched += each.Prefetch();
-        foreach (RecordedTrace each in ended)
-            Visit(each);
+        foreach (RecordedTrace ended in lease.Ended.AsSpan())
+            Visit(ended);
         if (lease.Trace is { } trace && Visit(trace) is { } deadline)
             scheduler.KeepLease(lease, deadline, _builder.WithholdsRoot);
         else

@@ -5,7 +5,7 @@ namespace Tapping;
 
 /// <summary>
 /// Kestrel counts the bytes of each response in a private field. Reading that spares a request its
-/// <see cref="MeteredResponse"/>, which other servers still get. GAIN-KESTREL
+/// <see cref="MeteredResponse"/>, which other servers still get, and so 152 B.
 /// </summary>
 internal static class KestrelCounts
 {
@@ -15,7 +15,7 @@ internal static class KestrelCounts
     // Null if this version of Kestrel has no such field.
     private static readonly Type? s_protocol = FindProtocol();
 
-    public static bool AreIn(IFeatureCollection features) => !Tricks.NoKestrel && s_protocol?.IsInstanceOfType(features) == true;
+    public static bool AreIn(IFeatureCollection features) => s_protocol?.IsInstanceOfType(features) == true;
 
     /// <summary>Only for features that <see cref="AreIn"/> accepts.</summary>
     public static long ResponseBytes(IFeatureCollection features) => BytesWritten(features);

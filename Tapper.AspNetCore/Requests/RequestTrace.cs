@@ -16,19 +16,19 @@ internal sealed class RequestTrace(TraceSetup setup, in TraceHead head, string m
 {
     private ServiceEndpoint? _client;
     private SpanConventions? _conventions;
-    private long _requestSize;
     private long _responseSize;
-    private int _status;
+
+    // Narrow, like the revision below, so that the three take eight bytes.
+    private int _requestSize;
+    private short _status;
 
     /// <summary>Known when the response starts, or else when the request ends.</summary>
     public RouteName? Route { get; set; }
 
     /// <summary>The revision of the request's features when Tapper had added its own. It is here because unrecorded requests need none.</summary>
-    public int FeaturesRevision { get; set; }
+    public short FeaturesRevision { get; set; }
 
     public override SpanKind RootKind => SpanKind.Server;
-
-    public override long Prefetch() => base.Prefetch() + _status + _responseSize + path.Length + RequestId![^1] + RequestId[0];
 
     public override void WriteRootStart(SpanEditor root)
     {
@@ -68,7 +68,13 @@ internal sealed class RequestTrace(TraceSetup setup, in TraceHead head, string m
 
     private Delta Describe(in RequestEnd end)
     {
-        (_client, _conventions, _requestSize, _responseSize, _status) = end;
+        _client = end.Client;
+        _conventions = end.Conventions;
+        _responseSize = end.ResponseSize;
+        _status = (short)end.Status;
+        _requestSize = end.RequestSize <= int.MaxValue ? (int)end.RequestSize : -1;
+        if (end.RequestSize > int.MaxValue)
+            Update(RootSpanId, null, [Annotate.HttpRequestSize(end.RequestSize)]);
         return new Delta(WriteEnd.Instance, TagValue.Carrying(this));
     }
 

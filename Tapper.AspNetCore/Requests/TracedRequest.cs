@@ -27,7 +27,7 @@ internal sealed class TracedRequest(TapperId id, HttpContext context, RequestSet
         if (Id.Trace is RequestTrace trace)
         {
             MeterBodies(context, http, bytesToKeep: settings.BodyPaths.MatchesAny(path) ? settings.Http.BodyBytes : 0);
-            trace.FeaturesRevision = features.Revision;
+            trace.FeaturesRevision = (short)features.Revision;
         }
 
         // The id's header is not set at once, because error pages clear the response's headers.
@@ -99,7 +99,7 @@ internal sealed class TracedRequest(TapperId id, HttpContext context, RequestSet
     }
 
     // Error pages announce themselves by a feature, and the search for one that is not there is the slowest.
-    private static bool MayHaveErrorPage(RequestTrace trace, IFeatureCollection features) => features.Revision != trace.FeaturesRevision;
+    private static bool MayHaveErrorPage(RequestTrace trace, IFeatureCollection features) => (short)features.Revision != trace.FeaturesRevision;
 
     // An error page runs the pipeline again with its own endpoint. The span is named for the first.
     private static Endpoint? FirstEndpoint(RequestTrace trace, IFeatureCollection features)
@@ -118,7 +118,7 @@ internal sealed class TracedRequest(TapperId id, HttpContext context, RequestSet
     private RouteName FindRoute(RequestTrace trace, HttpContext context)
     {
         Endpoint? endpoint = FirstEndpoint(trace, context.Features);
-        if (settings.Viewer is not null && endpoint?.Metadata.GetMetadata<ViewerEndpoints>() is not null)
+        if (settings.Viewer is not null && endpoint?.Metadata.GetMetadata<IViewerEndpoint>() is not null)
             trace.IsFiltered = true;
         return settings.Routes.Of(context.Request.Method, endpoint);
     }

@@ -9,7 +9,7 @@ using Microsoft.AspNetCore.Routing;
 namespace Tapping;
 
 /// <summary>The viewer's one route, with its guard and its headers. The instance marks the endpoint as the viewer's.</summary>
-internal sealed class ViewerEndpoints(ViewerFeed feed, ViewerPaths paths, bool isDevelopment, string[] allowedHosts)
+internal sealed class ViewerEndpoints(ViewerFeed feed, ViewerPaths paths, bool isDevelopment, string[] allowedHosts) : IViewerEndpoint
 {
     private const string Rest = "tapperPage";
     private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "

@@ -18,6 +18,12 @@ internal interface IBaggageStore
     void Reset(Baggage baggage);
 }
 
+/// <summary>An activity that stands in for another, whose baggage code may still change.</summary>
+internal interface IFollowsBaggage
+{
+    void CatchUp();
+}
+
 /// <summary>Keeps baggage one thing. Tapper writes its own to the activity, so whatever the activity holds later is the truth.</summary>
 internal static class ActivityBaggage
 {
@@ -27,7 +33,7 @@ internal static class ActivityBaggage
     /// <summary>The id with the baggage that its activity has now.</summary>
     public static TapperId Read(TapperId id, Activity activity)
     {
-        (activity as ActivityAlias)?.CatchUp();
+        (activity as IFollowsBaggage)?.CatchUp();
         IEnumerable<KeyValuePair<string, string?>> members = activity.Baggage;
         if (OtherStore?.ReadChanges() is { } changes)
         {

@@ -18,6 +18,7 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
 {
     private readonly HeldSpans _spans = new();
     private readonly SpanEditor _editor = new(recorder.Limits, recorder.Counters, recorder.Urls);
+    private readonly IndependentSpans _independents = new();
     private RecordedTrace _trace = null!;
     private RootPlace _rootPlace;
     private int _finishedChildren;
@@ -87,6 +88,7 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
     {
         _spans.Clear();
         _editor.Reset();
+        _independents.Reset();
         _trace = null!;
         _rootPlace = RootPlace.WithTrace;
         _finishedChildren = 0;
@@ -154,6 +156,7 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
 
         _editor.SetDefaultName(opening.Name);
         _spans.All[^1].IsIndependent = opening.IsIndependent;
+        _independents.Any |= opening.IsIndependent;
         if (opening.Remote is { } remote)
             _editor.SetRemote(remote);
         if (!string.IsNullOrEmpty(opening.Local))
@@ -215,13 +218,7 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
 
     private void LeaveIndependents(long time)
     {
-        // What started under an independent span goes on with it. A parent stands before its children, so one pass reaches them all.
-        foreach (FinishedSpan span in _spans.All[1..])
-        {
-            if (_spans.Find(span.ParentBits) is { IsIndependent: true } parent && parent != _spans.Root)
-                span.IsIndependent = true;
-        }
-
+        _independents.MarkDescendants(_spans);
         EndOpenSpans(time, hasTimedOut: false, sparesIndependent: true);
         outlet.Gate.JudgeSoFar(_trace, _spans.All);
         if (!outlet.Gate.NeedsWhole(_trace))
@@ -267,6 +264,9 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
     {
         _finishedChildren = 0;
         _trace.HasLeftInChunks = true;
+        // Once the root has left, nothing is cut short any more.
+        if (_rootPlace == RootPlace.WithTrace)
+            _independents.RememberFinished(_spans);
         ReportWhileLive(_spans.TakeFinishedChildren(), hasRoot: false);
     }
 

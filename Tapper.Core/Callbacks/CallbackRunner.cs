@@ -109,7 +109,7 @@ internal sealed class CallbackRunner(CallbackWatch watch) : IDisposable
 
         private void Serve(CallbackWatch watch)
         {
-            Backpressure.ExemptThisThread();
+            OwnThreads.AddCurrent();
             while (!_isDisposed)
             {
                 _hasWork.Wait();

@@ -6,7 +6,7 @@ namespace Tapping;
 /// An activity that passes for another in all but its baggage. An activity's baggage is shared by every task under it,
 /// and Tapper's must stay in the flow that set it.
 /// </summary>
-internal sealed class ActivityAlias : SpanActivity, IPendingFact
+internal sealed class ActivityAlias : SpanActivity, IPendingFact, IFollowsBaggage
 {
     private readonly string _firstName;
     private readonly (ActivityStatusCode, string?) _firstStatus;

@@ -9,13 +9,7 @@ internal sealed class Backpressure(IReadOnlyList<QueueLedger> queues, TimeSpan m
     public const int MostUnseenItems = 1024;
     private const int MostUnseenCalls = 16_384;
 
-    [ThreadStatic]
-    private static bool s_isExempt;
-
     private readonly object _room = new();
-
-    /// <summary>The intake's reader makes the room, so code that it runs must never wait for some.</summary>
-    public static void ExemptThisThread() => s_isExempt = true;
 
     /// <summary>True if there is room, now or within the time limit.</summary>
     public bool Wait(RecordedTrace trace) =>
@@ -24,7 +18,7 @@ internal sealed class Backpressure(IReadOnlyList<QueueLedger> queues, TimeSpan m
     /// <inheritdoc cref="Wait(RecordedTrace)"/>
     public bool Wait<TSource>(TSource source, Func<TSource, bool> readerKeepsUp)
     {
-        if (s_isExempt)
+        if (OwnThreads.IsCurrent)
             return false;
         if (HasRoom() && readerKeepsUp(source))
             return true;

@@ -164,15 +164,6 @@ internal class RecordedTrace : LocalTrace
     /// <summary>For the intake's reader: takes the calls that wait, after ending the trace if its time is up or the tracer is stopping.</summary>
     public CollectedCalls Collect(long now, bool isStopping)
     {
-        // Nobody writes to the inbox of a trace that is over. Not taking its lock saves a write to memory that another core holds.
-        if (!Tricks.NoWarm && _life.IsOver && _gate.IsFreeAfterReads())
-        {
-            var last = new CollectedCalls(_inbox, null);
-            if (_inbox is not null)
-                _inbox = null;
-            return last;
-        }
-
         _gate.Enter();
         try
         {
@@ -191,9 +182,6 @@ internal class RecordedTrace : LocalTrace
             _gate.Exit();
         }
     }
-
-    /// <summary>Reads from each part of the memory that building the root will need. The sum means nothing.</summary>
-    public virtual long Prefetch() => (long)RootSpanId + StartedAt + (_inbox?.Size ?? 0);
 
     /// <summary>Notes that spans have left for the reporters, and so no longer count against the trace's limit.</summary>
     public void NoteReported(int spans)

@@ -17,13 +17,6 @@ internal struct SpinGate
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Exit() => Volatile.Write(ref _taken, 0);
 
-    /// <summary>If true, whoever made a change that was read before this call has since left the section, and all of its writes can be seen.</summary>
-    public bool IsFreeAfterReads()
-    {
-        Volatile.ReadBarrier();
-        return Volatile.Read(ref _taken) == 0;
-    }
-
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Contend()
     {

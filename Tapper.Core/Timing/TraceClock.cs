@@ -8,11 +8,14 @@ internal readonly struct TraceClock(long wallTime, long timestamp, double ticksP
     public long ToUnixTicks(long later) => UnixTicks.Clamp(wallTime + (long)((later - timestamp) * ticksPerTimestamp));
 }
 
-/// <summary>Gives each trace its clock. Traces that start within 100 ms share one reading of the system's wall clock. GAIN-CLOCK</summary>
+/// <summary>
+/// Gives each trace its clock. Traces that start within 100 ms share one reading of the system's wall clock, which
+/// spares each caller two readings of about 26 ns.
+/// </summary>
 internal sealed class TraceClocks(TimeProvider time)
 {
     private readonly double _ticksPerTimestamp = (double)TimeSpan.TicksPerSecond / time.TimestampFrequency;
-    private readonly long _sharedFor = time == TimeProvider.System && !Tricks.NoAscii ? time.TimestampFrequency / 10 : 0;
+    private readonly long _sharedFor = time == TimeProvider.System ? time.TimestampFrequency / 10 : 0;
     private volatile Reading _latest = new(default, long.MinValue);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

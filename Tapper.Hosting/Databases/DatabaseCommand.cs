@@ -17,8 +17,8 @@ internal sealed class DatabaseCommand
 
     public TapperId Id { get; }
 
-    /// <summary>Whether an activity that this driver starts now is for a command that has its span already.</summary>
-    public static bool Covers(Library driver) => driver.IsDatabase && s_executing.Value is { _isExecuting: true };
+    /// <summary>Whether an activity that a driver starts now is for a command that has its span already.</summary>
+    public static bool IsExecuting => s_executing.Value is { _isExecuting: true };
 
     /// <summary>Starts the command's span, if the current trace is this tracer's and nobody else has.</summary>
     /// <param name="command">The command, whose parameters are never read.</param>

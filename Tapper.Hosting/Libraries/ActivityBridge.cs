@@ -46,6 +46,8 @@ internal sealed class ActivityBridge : IDisposable
 
     private static bool IsSharedWithOtherTracer(ActivitySource source) => OtherTracer.IsPresent || Twins.OtherTracerFollows(source.Name);
 
+    private static bool HasSpanAlready(Library library) => library.IsDatabase && DatabaseCommand.IsExecuting;
+
     private static ActivityContext ParseOrNone(string parentId) => ActivityContext.TryParse(parentId, null, out ActivityContext parent) ? parent : default;
 
     private Library? LibraryOf(ActivitySource source) => _libraries.GetOrAdd(source.Name, KnownLibraries.For, _tracer.Options);
@@ -55,7 +57,7 @@ internal sealed class ActivityBridge : IDisposable
     {
         AmbientFrame? top = Ambient.Top;
         Library library = LibraryOf(source)!;
-        if (!IsMine(source, kind, parent.SpanId, top) || DatabaseCommand.Covers(library))
+        if (!IsMine(source, kind, parent.SpanId, top) || HasSpanAlready(library))
             return ActivitySamplingResult.None;
         return ActivityPlacement.Of(library, name, kind, ActivityPlacement.ParentageOf(parent), top) switch
         {
@@ -71,7 +73,7 @@ internal sealed class ActivityBridge : IDisposable
     {
         AmbientFrame? top = Ambient.Top;
         Library library = LibraryOf(activity.Source)!;
-        if (SpanActivity.FrameOf(activity) is not null || !IsMine(activity.Source, activity.Kind, top is null ? activity.ParentSpanId : default, top) || DatabaseCommand.Covers(library))
+        if (SpanActivity.FrameOf(activity) is not null || !IsMine(activity.Source, activity.Kind, top is null ? activity.ParentSpanId : default, top) || HasSpanAlready(library))
             return;
         Placement placement = ActivityPlacement.Of(library, activity.OperationName, activity.Kind, ActivityPlacement.ParentageOf(activity), top);
         if (placement != Placement.None)

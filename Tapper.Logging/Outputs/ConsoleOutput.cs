@@ -51,7 +51,7 @@ internal sealed class ConsoleOutput(Warnings warnings) : OutputPump("console", w
     {
         if (color is not null)
             _lines.Append(Terminal.Begin(color));
-        EntryShape.Fill(_root, entry, options);
+        EntryShape.Fill(_root, entry, options.PrintTimestamps, options.PrintLogLevel, options.PrintMetadata);
         if (options.Format == ConsoleLogFormat.Logfmt)
         {
             new Logfmt(_lines, options.EscapeNewLines).AppendEntry(_root, entry);

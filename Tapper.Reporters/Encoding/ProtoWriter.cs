@@ -82,7 +82,7 @@ internal static class ProtoWriter
     public static void PutShortHeader(Span<byte> room, int field, int length) =>
         BinaryPrimitives.WriteUInt16LittleEndian(room, (ushort)(KeyByte(field, WireType.Delimited) | (length << 8)));
 
-    /// <summary>Opens a nested message that is seldom shorter than 128 bytes, with two bytes kept for its length, so that it need not be moved.</summary>
+    /// <summary>Opens a nested message that is often longer than 127 bytes, with two bytes kept for its length, so that it need not be moved.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int BeginLarge(this ByteBuffer proto, int field)
     {
@@ -95,10 +95,16 @@ internal static class ProtoWriter
     public static void EndLarge(this ByteBuffer proto, int start)
     {
         int length = proto.Length - start;
-        if (length is >= 1 << 7 and < 1 << 14)
-            PutVarint(proto.Written[(start - 2)..], (ulong)length);
-        else
+        if (length >= 1 << 14)
+        {
             MoveForLength(proto, start, keptBytes: 2);
+            return;
+        }
+
+        // Protobuf lets a small number take two bytes as well.
+        Span<byte> room = proto.Written[(start - 2)..];
+        room[0] = (byte)(length | 0x80);
+        room[1] = (byte)(length >> 7);
     }
 
     /// <summary>Opens a nested message, with one byte kept for its length.</summary>

@@ -8,27 +8,24 @@ internal static class EntryShape
     public const string ValuesKey = "values";
     public const string MessageKey = "message";
 
-    private static readonly ConsoleLogOptions s_everything = new();
-
     /// <summary>Whether a user's key would pass for one of ours, or for a field inside one, also as logfmt spells it.</summary>
     public static bool IsReserved(string key) =>
         Logfmt.KeyOf(key).AsSpan(0, key.IndexOf('.') is >= 0 and int dot ? dot : key.Length) is "dt" or "level" or MessageKey or "trace_id" or "span_id" or "request_id" or "category" or "context" or "exception" or ValuesKey;
 
     /// <summary>Empties the list and fills it, so that a writer can keep one for all entries.</summary>
-    public static LogFields Fill(LogFields root, LogEntry entry, ConsoleLogOptions? shown = null)
+    public static LogFields Fill(LogFields root, LogEntry entry, bool leadsWithTime = true, bool leadsWithLevel = true, bool hasMetadata = true)
     {
-        shown ??= s_everything;
         root.Clear();
-        if (shown.PrintTimestamps)
+        if (leadsWithTime)
             root.Add("dt", TimeOf(entry));
-        if (shown.PrintLogLevel)
+        if (leadsWithLevel)
             root.Add("level", entry.LevelName);
         root.Add(MessageKey, entry.Message);
-        if (!shown.PrintMetadata)
+        if (!hasMetadata)
             return root;
-        if (!shown.PrintTimestamps)
+        if (!leadsWithTime)
             root.Add("dt", TimeOf(entry));
-        if (!shown.PrintLogLevel)
+        if (!leadsWithLevel)
             root.Add("level", entry.LevelName);
         if (!entry.TraceId.IsEmpty)
         {

@@ -25,3 +25,6 @@ internal sealed class ViewerPaths
             ImmutableInterlocked.Update(ref _roots, roots => roots.Length < MostPaths ? roots.Add(root) : roots);
     }
 }
+
+/// <summary>The metadata of the viewer's endpoints, by which a request is known as the viewer's once it has been routed.</summary>
+internal interface IViewerEndpoint;

@@ -87,7 +87,7 @@ internal sealed class EngineThread : IWorkSignal, IDisposable
 
     private void Run()
     {
-        Backpressure.ExemptThisThread();
+        OwnThreads.AddCurrent();
         while (!_isDisposed)
         {
             try

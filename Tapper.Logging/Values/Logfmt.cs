@@ -16,27 +16,9 @@ internal readonly struct Logfmt(StringBuilder line, bool escapesNewLines)
 
     public static string KeyOf(string key) => key.Length == 0 ? "_" : SafeText.WellFormed(key.All(IsPlain) ? key : string.Concat(key.Select(c => IsPlain(c) ? c : '_')));
 
-    public void AppendEntry(LogFields root, LogEntry entry)
-    {
-        foreach ((string key, object? value) in root.All)
-        {
-            // Pairs stand bare, where l2met and Heroku's tools look for them.
-            if ((key == EntryShape.MessageKey && entry.IsPairs) || (key == EntryShape.ValuesKey && !entry.IsPairs))
-                AppendValues(entry.ValueFields);
-            else if (!entry.IsPairs || key != EntryShape.ValuesKey)
-                Append(key, value);
-        }
-    }
-
     private static bool IsPlain(char c) => c is not ('=' or '"' or '\\') && !char.IsWhiteSpace(c) && !TerminalText.IsUnsafe(c);
 
-    private void AppendValues(LogFields values)
-    {
-        foreach ((string key, object? value) in values.All)
-            Append(key.Length == 0 || EntryShape.IsReserved(key) ? $"{EntryShape.ValuesKey}.{key}" : key, value);
-    }
-
-    private void Append(string key, object? value)
+    public void Append(string key, object? value)
     {
         if (value is LogFields fields)
         {

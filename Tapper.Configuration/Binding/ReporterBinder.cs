@@ -1,5 +1,3 @@
-using Akka.Actor;
-
 namespace Tapping;
 
 /// <summary>Reads the <c>reporters</c> section, in which each entry's type decides its keys.</summary>
@@ -50,7 +48,9 @@ internal static class ReporterBinder
     {
         if (s_builtIn.FirstOrDefault(known => Setting.Matches(typeName, known.Key)).Value is { } create)
             return create();
-        Type type = PluginTypes.Find(typeName, [typeof(IReporter), typeof(ActorBase)], TypeNames);
-        return new CustomReporterOptions(type.IsAssignableTo(typeof(IReporter)) ? (IReporter)PluginTypes.Create(type) : new ActorReporter(Props.Create(type))) { IsOwned = true };
+        Type[] contracts = ActorClass.Base is { } actor ? [typeof(IReporter), actor] : [typeof(IReporter)];
+        Type type = PluginTypes.Find(typeName, contracts, TypeNames);
+        IReporter reporter = type.IsAssignableTo(typeof(IReporter)) ? (IReporter)PluginTypes.Create(type) : new ActorClass(type);
+        return new CustomReporterOptions(reporter) { IsOwned = true };
     }
 }
