@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
-/// <summary>A four-byte lock for sections of a few dozen instructions that seldom meet another thread.</summary>
+/// <summary>
+/// A four-byte lock for sections of a few dozen instructions that seldom meet another thread.
+/// A <see cref="Lock"/> would add an object to each trace, which a web request has no bytes to spare for.
+/// </summary>
 internal struct SpinGate
 {
     private int _taken;

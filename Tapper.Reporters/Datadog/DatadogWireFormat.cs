@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.Globalization;
 using System.Net;
 using System.Net.Http.Headers;
@@ -12,37 +11,8 @@ internal sealed class DatadogWireFormat(DatadogSpan mapped, AgentReply reply) : 
     private const long LargestExact = 1L << 53;
     private const int UsualFields = 10;
 
-    // Where the numbers stand in the fragments below.
-    private const int TraceIdAt = 11, SpanIdAt = 28, ParentIdAt = 47, StartAt = 62, DurationAt = 80, MetaSizeAt = 6, MetricsSizeAt = 9;
-
-    private static readonly byte[] s_head = PackedText.Fragment((ref writer) =>
-    {
-        writer.WriteMapHeader(UsualFields);
-        foreach (string key in (string[])["trace_id", "span_id", "parent_id", "start", "duration"])
-        {
-            writer.Write(key);
-            writer.WriteUInt64(0);
-        }
-    });
-
-    private static readonly byte[][] s_metricsHeads = [.. Enumerable.Range(-1, 4).Select(priority => PackedText.Fragment((ref writer) =>
-    {
-        writer.Write("metrics");
-        writer.WriteMapHeader(int.MaxValue);
-        writer.Write(DatadogSpan.PriorityKey);
-        writer.Write((double)priority);
-    }))];
-
     // Entries name their trace by one of these in turn, so that the queue keeps no trace alive.
     private static readonly object[] s_chunkMarks = [.. Enumerable.Range(0, 1024).Select(_ => new object())];
-
-    private readonly byte[] _metaHead = PackedText.Fragment((ref writer) =>
-    {
-        writer.Write("meta");
-        writer.WriteMapHeader(int.MaxValue);
-        writer.Write(DatadogTags.UpperTraceId);
-        writer.Write(new string('0', 16));
-    });
 
     private readonly int _commonCount = mapped.CommonTags.Count;
     private readonly byte[] _commonTags = PackedText.Fragment(mapped.CommonTags.SelectMany(tag => (string[])[tag.Key, tag.Value]));
@@ -60,7 +30,6 @@ internal sealed class DatadogWireFormat(DatadogSpan mapped, AgentReply reply) : 
         {
             _chunk = (_chunk + 1) % s_chunkMarks.Length;
             _topLevel.Load(item);
-            Hex.Write(item.TraceId.High, _metaHead.AsSpan(^16));
         }
         FinishedSpan span = item.SpanArray[index];
         mapped.Load(span, item, _topLevel.Includes(item, span));
@@ -82,7 +51,8 @@ internal sealed class DatadogWireFormat(DatadogSpan mapped, AgentReply reply) : 
             buffer.PackKey("error"u8);
             buffer.Write(1);
         }
-        WriteFields(item, buffer);
+        WriteMeta(item.TraceId, buffer);
+        WriteMetrics(item.Priority, buffer);
         return s_chunkMarks[_chunk];
     }
 
@@ -114,27 +84,43 @@ internal sealed class DatadogWireFormat(DatadogSpan mapped, AgentReply reply) : 
 
     private static void WriteHead(FinishedSpan span, int fields, ByteBuffer buffer)
     {
-        Span<byte> head = buffer.GetSpan(s_head.Length);
-        s_head.CopyTo(head);
-        head[0] = (byte)(MessagePackCode.MinFixMap | fields);
+        var writer = new MessagePackWriter(buffer);
+        writer.WriteMapHeader(fields);
+        writer.WriteString("trace_id"u8);
         // The agent would silently drop a trace whose lower half is zero.
-        BinaryPrimitives.WriteUInt64BigEndian(head[TraceIdAt..], span.TraceId.Low == 0 ? span.TraceId.High : span.TraceId.Low);
-        BinaryPrimitives.WriteUInt64BigEndian(head[SpanIdAt..], span.Id);
-        BinaryPrimitives.WriteUInt64BigEndian(head[ParentIdAt..], span.ParentBits);
-        head[StartAt - 1] = head[DurationAt - 1] = MessagePackCode.Int64;
-        BinaryPrimitives.WriteInt64BigEndian(head[StartAt..], span.StartTime * TimeSpan.NanosecondsPerTick);
-        BinaryPrimitives.WriteInt64BigEndian(head[DurationAt..], (span.EndTime - span.StartTime) * TimeSpan.NanosecondsPerTick);
-        buffer.Advance(s_head.Length);
+        writer.WriteUInt64(span.TraceId.Low == 0 ? span.TraceId.High : span.TraceId.Low);
+        writer.WriteString("span_id"u8);
+        writer.WriteUInt64(span.Id);
+        writer.WriteString("parent_id"u8);
+        writer.WriteUInt64(span.ParentBits);
+        writer.WriteString("start"u8);
+        writer.WriteInt64(span.StartTime * TimeSpan.NanosecondsPerTick);
+        writer.WriteString("duration"u8);
+        writer.WriteInt64((span.EndTime - span.StartTime) * TimeSpan.NanosecondsPerTick);
+        writer.Flush();
     }
 
-    private void WriteFields(FinishedTrace trace, ByteBuffer buffer)
+    private void WriteMeta(TraceId traceId, ByteBuffer buffer)
     {
-        ReadOnlySpan<SpanTag> fields = mapped.Fields;
-        int place = buffer.Length + MetaSizeAt, size = 0;
-        buffer.Write(_metaHead.AsSpan(0, trace.TraceId.High == 0 ? MetaSizeAt + 4 : _metaHead.Length));
-        if (mapped.TakesCommonTags && _commonTags.Length > 0)
+        buffer.PackKey("meta"u8);
+        int place = buffer.OpenPacked();
+        int size = 0;
+        if (traceId.High != 0)
+        {
+            buffer.Pack(DatadogTags.UpperTraceId);
+            Span<byte> digits = stackalloc byte[Hex.DigitsOf64Bits];
+            Hex.Write(traceId.High, digits);
+            buffer.PackKey(digits);
+            size++;
+        }
+
+        if (mapped.TakesCommonTags)
+        {
             buffer.Write(_commonTags);
-        foreach (ref readonly SpanTag field in fields)
+            size += _commonCount;
+        }
+
+        foreach (ref readonly SpanTag field in mapped.Fields)
         {
             if (IsMetric(field.Value))
                 continue;
@@ -142,19 +128,26 @@ internal sealed class DatadogWireFormat(DatadogSpan mapped, AgentReply reply) : 
             buffer.Pack(field.Value.Text ?? field.Value.ToString());
             size++;
         }
-        buffer.ClosePacked(place, size + (mapped.TakesCommonTags ? _commonCount : 0) + (trace.TraceId.High == 0 ? 0 : 1));
 
-        int metrics = fields.Length - size;
-        place = buffer.Length + MetricsSizeAt;
-        buffer.Write(s_metricsHeads[(int)trace.Priority + 1]);
-        buffer.ClosePacked(place, metrics + 1);
-        for (int i = fields.Length - 1; metrics > 0; i--)
+        buffer.ClosePacked(place, size);
+    }
+
+    private void WriteMetrics(SamplingPriority priority, ByteBuffer buffer)
+    {
+        buffer.PackKey("metrics"u8);
+        int place = buffer.OpenPacked();
+        buffer.Pack(DatadogSpan.PriorityKey);
+        buffer.Pack((double)priority);
+        int size = 1;
+        foreach (ref readonly SpanTag field in mapped.Fields)
         {
-            if (!IsMetric(fields[i].Value))
+            if (!IsMetric(field.Value))
                 continue;
-            buffer.Pack(fields[i].Key);
-            buffer.Pack(fields[i].Value.Type == TagType.Whole ? fields[i].Value.Whole : fields[i].Value.Real);
-            metrics--;
+            buffer.Pack(field.Key);
+            buffer.Pack(field.Value.Type == TagType.Whole ? field.Value.Whole : field.Value.Real);
+            size++;
         }
+
+        buffer.ClosePacked(place, size);
     }
 }

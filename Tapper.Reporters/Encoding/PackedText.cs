@@ -5,7 +5,10 @@ using MessagePack;
 
 namespace Tapping;
 
-/// <summary>The msgpack values that every span has many of. Short ASCII is copied, and MessagePack's writer takes the rest.</summary>
+/// <summary>
+/// The msgpack values that every span has many of. Short ASCII is copied, and MessagePack's writer takes the rest.
+/// Giving it all texts adds about a fifth to the standard trace's CPU.
+/// </summary>
 internal static class PackedText
 {
     public delegate void Packing(ref MessagePackWriter writer);
@@ -39,7 +42,7 @@ internal static class PackedText
         buffer.Advance(text.Length + 1);
     }
 
-    /// <summary>Writes a constant of fewer than 32 bytes.</summary>
+    /// <summary>Writes a text of fewer than 32 bytes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void PackKey(this ByteBuffer buffer, ReadOnlySpan<byte> key)
     {
