@@ -9,7 +9,12 @@ namespace Tapping;
 public sealed class UnweavableMethodAnalyzer : DiagnosticAnalyzer
 {
     private static readonly DiagnosticDescriptor s_rule = new(
-        "TAP001", "This method cannot be [Traced]", "'{0}' cannot be [Traced] because it {1}; use Tapper.Ctx.Span inside it", "Usage", DiagnosticSeverity.Error, isEnabledByDefault: true);
+        "TAP001",
+        "This method cannot be [Traced]",
+        "'{0}' cannot be [Traced] because it {1}; use Tapper.Ctx.Span inside it",
+        "Usage",
+        DiagnosticSeverity.Error,
+        isEnabledByDefault: true);
 
     public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics => ImmutableArray.Create(s_rule);
 
@@ -23,18 +28,27 @@ public sealed class UnweavableMethodAnalyzer : DiagnosticAnalyzer
     private static void Check(SymbolAnalysisContext context)
     {
         var method = (IMethodSymbol)context.Symbol;
-        bool isTraced = IsTraced(method) || (IsTraced(method.ContainingType) && method is { IsAbstract: false, AssociatedSymbol: null, MethodKind: not MethodKind.Constructor });
+        bool followsItsType = method is { IsAbstract: false, AssociatedSymbol: null, MethodKind: not MethodKind.Constructor };
+        bool isTraced = IsTraced(method) || (followsItsType && IsTraced(method.ContainingType));
         if (isTraced && Obstacle(method) is { } obstacle)
             context.ReportDiagnostic(Diagnostic.Create(s_rule, method.Locations[0], method.Name, obstacle));
     }
 
-    private static bool IsTraced(ISymbol symbol) => symbol.GetAttributes().Any(attribute => attribute.AttributeClass?.ToDisplayString() == "Tapping.TracedAttribute");
+    private static bool IsTraced(ISymbol symbol) =>
+        symbol.GetAttributes().Any(attribute => attribute.AttributeClass?.ToDisplayString() == "Tapping.TracedAttribute");
 
-    private static string? Obstacle(IMethodSymbol method) => method.ContainingType.IsValueType && !method.IsStatic ? "belongs to a struct"
-        : method.ReturnsByRef || method.ReturnsByRefReadonly ? "returns by reference"
-        : method.Parameters.Any(parameter => parameter.RefKind == RefKind.Ref) ? "takes a ref parameter, of which it would get a copy"
-        : method.Parameters.Select(parameter => parameter.Type).Append(method.ReturnType).Any(CannotBeBoxed) ? "takes or returns a ref struct or a pointer"
-        : null;
+    private static string? Obstacle(IMethodSymbol method)
+    {
+        if (method.ContainingType.IsValueType && !method.IsStatic)
+            return "belongs to a struct";
+        if (method.ReturnsByRef || method.ReturnsByRefReadonly)
+            return "returns by reference";
+        if (method.Parameters.Any(parameter => parameter.RefKind == RefKind.Ref))
+            return "takes a ref parameter, of which it would get a copy";
+        if (method.Parameters.Select(parameter => parameter.Type).Append(method.ReturnType).Any(CannotBeBoxed))
+            return "takes or returns a ref struct or a pointer";
+        return null;
+    }
 
     private static bool CannotBeBoxed(ITypeSymbol type) =>
         type.IsRefLikeType || type.TypeKind is TypeKind.Pointer or TypeKind.FunctionPointer || type is ITypeParameterSymbol { AllowsRefLikeType: true };

@@ -22,7 +22,9 @@ internal sealed class TracedMethod
             Annotate.Service(_wanted.Service),
             _wanted.Type is null ? default : Annotate.SpanType(_wanted.Type),
             _wanted.Resource is null ? default : Annotate.Resource(_wanted.Resource),
-            .. _wanted.Tags!.OfType<string>().Select(tag => tag.Split('=', 2, StringSplitOptions.TrimEntries)).Select(parts => Annotate.Tag(parts[0], parts.ElementAtOrDefault(1))),
+            .. _wanted.Tags!.OfType<string>()
+                .Select(tag => tag.Split('=', 2, StringSplitOptions.TrimEntries))
+                .Select(parts => Annotate.Tag(parts[0], parts.ElementAtOrDefault(1))),
         ];
     }
 

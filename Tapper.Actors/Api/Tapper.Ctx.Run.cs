@@ -76,7 +76,8 @@ public static partial class Tapper
         }
 
         /// <summary>Runs an async iterator in a child span, which is current inside it after every yield, and never in its consumer.</summary>
-        public static async IAsyncEnumerable<T> Enumerate<T>(string name, IAsyncEnumerable<T> source, [EnumeratorCancellation] CancellationToken cancellationToken = default)
+        public static async IAsyncEnumerable<T> Enumerate<T>(
+            string name, IAsyncEnumerable<T> source, [EnumeratorCancellation] CancellationToken cancellationToken = default)
         {
             using TraceScope scope = Span(name);
             await using IAsyncEnumerator<T> items = source.GetAsyncEnumerator(cancellationToken);

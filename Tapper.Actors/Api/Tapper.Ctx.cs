@@ -10,7 +10,10 @@ public static partial class Tapper
         /// <summary>The current span, or <see cref="TapperId.Ignore"/>.</summary>
         public static TapperId Current => Ambient.Top?.IdWithBaggage ?? TapperId.Ignore;
 
-        /// <summary>Where the current span is kept, for the whole process. Null, the default, is the async flow. Set it before the first trace starts.</summary>
+        /// <summary>
+        /// Where the current span is kept, for the whole process.
+        /// Null, the default, is the async flow. Set it before the first trace starts.
+        /// </summary>
         public static IContextStore? Store
         {
             get => FrameStore.Users;
@@ -22,8 +25,11 @@ public static partial class Tapper
 
         /// <summary>Starts a child of the current span. It is current until the scope is disposed, which finishes it.</summary>
         public static TraceScope Span(
-            string name, string? local = null, SpanKind kind = SpanKind.Local, ServiceEndpoint? remote = null, ReadOnlySpan<Delta> annotations = default) =>
-            Tapper.StartSpan(RequiredWithBaggage(), name, local, kind, remote, annotations) is { IsIgnored: false } child ? new TraceScope(child, ownsSpan: true) : default;
+            string name, string? local = null, SpanKind kind = SpanKind.Local, ServiceEndpoint? remote = null, ReadOnlySpan<Delta> annotations = default)
+        {
+            TapperId child = Tapper.StartSpan(RequiredWithBaggage(), name, local, kind, remote, annotations);
+            return child.IsIgnored ? default : new TraceScope(child, ownsSpan: true);
+        }
 
         /// <summary>Applies deltas to the current span.</summary>
         public static void Update(params ReadOnlySpan<Delta> deltas) => Tapper.UpdateSpan(Required(), deltas);
@@ -33,21 +39,25 @@ public static partial class Tapper
 
         /// <summary>Starts a trace and makes it current, until <see cref="Finish"/>.</summary>
         public static TapperId Start(
-            string name, bool? sample = null, bool debug = false, SpanKind kind = SpanKind.Client, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+            string name, bool? sample = null, bool debug = false, SpanKind kind = SpanKind.Client,
+            ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
+            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default,
+            DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
             Ambient.PushTrace(Default.Start(name, sample, debug, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler), name, kind, default);
 
         /// <summary>Continues a caller's trace and makes it current, until <see cref="Finish"/>.</summary>
         public static TapperId Join(
             TraceContext context, string? name = null, SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default,
+            DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
             Ambient.PushTrace(Default.Join(context, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler), name, kind, context);
 
         /// <summary>Continues a caller's trace from its plain ids and makes it current, until <see cref="Finish"/>.</summary>
         public static TapperId Join(
             TraceId traceId, SpanId spanId, SpanId? parentId = null, bool? sample = null, bool debug = false, string? name = null,
             SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+            TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default,
+            DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
             Ambient.PushTrace(
                 Default.Join(traceId, spanId, parentId, sample, debug, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler),
                 name, kind, new TraceContext { TraceId = traceId, SpanId = spanId, Sampled = sample ?? true });

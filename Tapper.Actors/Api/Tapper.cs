@@ -21,20 +21,23 @@ public static partial class Tapper
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TapperId Start(
         string name, bool? sample = null, bool debug = false, SpanKind kind = SpanKind.Client, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default,
+        DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
         Default.Start(name, sample, debug, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler);
 
     /// <summary>Continues a caller's trace. An empty context starts a new one. The options are those of <see cref="Start"/>.</summary>
     public static TapperId Join(
         TraceContext context, string? name = null, SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default,
+        DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
         Default.Join(context, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler);
 
     /// <summary>Continues a caller's trace from its plain ids. The options are those of <see cref="Start"/>.</summary>
     public static TapperId Join(
         TraceId traceId, SpanId spanId, SpanId? parentId = null, bool? sample = null, bool debug = false, string? name = null,
         SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default,
+        DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
         Default.Join(traceId, spanId, parentId, sample, debug, name, kind, remote, endpoint, ttl, reporter, annotations, timestamp, sampler);
 
     /// <summary>Starts a child span, and gives its id.</summary>

@@ -105,20 +105,23 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TapperId Start(
         string name, bool? sample = null, bool debug = false, SpanKind kind = SpanKind.Client, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default,
+        DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
         Recorder.Start(sample, debug, new StartOptions(name, kind, remote, endpoint, ttl, reporter, timestamp, sampler), annotations);
 
     /// <summary>Continues a caller's trace. An empty context starts a new one. The options are those of <see cref="Start"/>.</summary>
     public TapperId Join(
         TraceContext context, string? name = null, SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default,
+        DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
         Recorder.Join(context, new StartOptions(name, kind, remote, endpoint, ttl, reporter, timestamp, sampler), annotations);
 
     /// <summary>Continues a caller's trace from its plain ids. The options are those of <see cref="Start"/>.</summary>
     public TapperId Join(
         TraceId traceId, SpanId spanId, SpanId? parentId = null, bool? sample = null, bool debug = false, string? name = null,
         SpanKind kind = SpanKind.Server, ServiceEndpoint? remote = null, ServiceEndpoint? endpoint = null,
-        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default, DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
+        TimeSpan? ttl = null, IReporter? reporter = null, ReadOnlySpan<Delta> annotations = default,
+        DateTimeOffset? timestamp = null, ISampler? sampler = null) =>
         Recorder.Join(
             new TraceContext { TraceId = traceId, SpanId = spanId, ParentId = parentId, Sampled = sample, Debug = debug, SpanIsShareable = true },
             new StartOptions(name, kind, remote, endpoint, ttl, reporter, timestamp, sampler) { IsDeclined = sample == false }, annotations);
@@ -201,7 +204,10 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
     private static Backpressure? BackpressureFor(ConfiguredReporter[] reporters)
     {
         ConfiguredReporter[] waiting = Array.FindAll(reporters, reporter => reporter.Options.WhenFull == WhenFull.Wait);
-        return waiting.Length == 0 ? null : new Backpressure([.. waiting.Select(reporter => reporter.Ledger)], waiting.Max(reporter => reporter.Options.MaxWait));
+        if (waiting.Length == 0)
+            return null;
+        TimeSpan longestWait = waiting.Max(reporter => reporter.Options.MaxWait);
+        return new Backpressure([.. waiting.Select(reporter => reporter.Ledger)], longestWait);
     }
 
     private void EndStop()

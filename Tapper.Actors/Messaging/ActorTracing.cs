@@ -50,6 +50,7 @@ public static class ActorTracing
         IActorRef? receiver = target is ActorSelection selection ? selection.Anchor : target as IActorRef;
         if (TracedSystem.Of(receiver) is not null || Messages.IsAsk(receiver) || Tapper.Ctx.Current is not { IsIgnored: false } id)
             return message;
-        return AkkaEnvelopes.ChangeContent(message, content => Messages.CanCrossNodes(content) ? TracedMessage.Of(content, new TracedSender(null, id)) : content);
+        return AkkaEnvelopes.ChangeContent(
+            message, content => Messages.CanCrossNodes(content) ? TracedMessage.Of(content, new TracedSender(null, id)) : content);
     }
 }

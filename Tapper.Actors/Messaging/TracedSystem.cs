@@ -39,8 +39,12 @@ internal sealed class TracedSystem
     /// <summary>The tracer for messages from other nodes. Null if it is named, and none with that name is running.</summary>
     public Tracer? Tracer => _tracerName.Length > 0 ? RunningTracers.Named(_tracerName) : _host ?? Tapper.Default;
 
-    public static TracedSystem? Of(IActorRef? actor) =>
-        actor is ActorRefWithCell or IInternalActorRef { IsLocal: false } && s_all.TryGetValue(((IInternalActorRef)actor).Provider, out TracedSystem? traced) ? traced : null;
+    public static TracedSystem? Of(IActorRef? actor)
+    {
+        if (actor is not (ActorRefWithCell or IInternalActorRef { IsLocal: false }))
+            return null;
+        return s_all.TryGetValue(((IInternalActorRef)actor).Provider, out TracedSystem? traced) ? traced : null;
+    }
 
     /// <summary>Called for each mailbox of the two that the config names. The first call comes while the system starts.</summary>
     public static TracedSystem Install(ActorSystem started)

@@ -22,7 +22,10 @@ internal sealed class DirectorActor : ActorBase
         _alarm = alarms.Add(() => self.Tell(Drain.Instance, ActorRefs.NoSender));
         Props? traceActor = null;
         _scheduler = new TraceScheduler(
-            recorder, reporters.Gate.Callbacks, newActor: () => Context.ActorOf(traceActor), onGroupDone: () => self.Tell(GroupDone.Instance, ActorRefs.NoSender));
+            recorder,
+            reporters.Gate.Callbacks,
+            newActor: () => Context.ActorOf(traceActor),
+            onGroupDone: () => self.Tell(GroupDone.Instance, ActorRefs.NoSender));
         traceActor = Props.Create<TraceActor>(recorder, _scheduler, reporters).WithDispatcher(EngineSystem.Dispatcher);
         reporters.Start(Context, alarms);
         Context.System.EventStream.Subscribe(self, typeof(Error));
@@ -60,7 +63,9 @@ internal sealed class DirectorActor : ActorBase
                 _halt = halt;
                 break;
             case Error error:
-                _recorder.Warnings.Raise("actor", $"The actor {error.LogSource} failed: {(error.Cause is { } cause ? SafeText.Describe(cause) : error.Message)}. If it is your reporter, fix it: the trace that it was handling is lost.");
+                object reason = error.Cause is { } cause ? SafeText.Describe(cause) : error.Message;
+                _recorder.Warnings.Raise(
+                    "actor", $"The actor {error.LogSource} failed: {reason}. If it is your reporter, fix it: the trace that it was handling is lost.");
                 return;
         }
         if (!_scheduler.IsGroupUnderWay)

@@ -19,7 +19,11 @@ internal sealed class RequestLogMiddleware(RequestDelegate next, IRequestLog log
         RequestParties first = isForwarded ? new(null, null) : new(headers.Host, connection.RemoteIpAddress);
         var request = new RequestSummary(http.Method, http.PathBase.Value + http.Path.Value, Ambient.Current.RequestId ?? context.TraceIdentifier, first);
         log.Start(request);
-        request.Follow(last => last.Host == headers.Host && Equals(last.RemoteAddress, connection.RemoteIpAddress) ? last : new(headers.Host, connection.RemoteIpAddress));
+        request.Follow(last =>
+        {
+            bool isUnchanged = last.Host == headers.Host && Equals(last.RemoteAddress, connection.RemoteIpAddress);
+            return isUnchanged ? last : new RequestParties(headers.Host, connection.RemoteIpAddress);
+        });
         BodyMeter? body = log.WritesLines ? MeteredResponse.Install(context.Features, bytesToKeep: 0).Meter : null;
         Exception? thrown = null;
         try

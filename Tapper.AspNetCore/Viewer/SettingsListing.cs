@@ -26,7 +26,8 @@ internal static class SettingsListing
             null => [],
             IDictionary<string, string> map => map.Select(pair => ($"{key}.{pair.Key}", isSecret ? Mask : pair.Value)),
             _ when isSecret => [(key, Mask)],
-            ReporterList reporters => reporters.Named().SelectMany(entry => Section(entry.Options, $"{key}.{entry.Name}.").Prepend(($"{key}.{entry.Name}.type", entry.Options.TypeName))),
+            ReporterList reporters => reporters.Named().SelectMany(entry =>
+                Section(entry.Options, $"{key}.{entry.Name}.").Prepend(($"{key}.{entry.Name}.type", entry.Options.TypeName))),
             IEnumerable items and not string => items.Cast<object>().All(item => item is string or HeaderFormat)
                 ? [(key, $"[{string.Join(", ", items.Cast<object>())}]")]
                 : items.Cast<object>().SelectMany((item, index) => Value($"{key}[{index}]", item, setting)),
@@ -39,7 +40,8 @@ internal static class SettingsListing
     {
         bool flag => flag ? "on" : "off",
         Uri url => (url.Scheme == "unix" ? url.OriginalString : HttpTarget.Show(url)) + (url.UserInfo + url.Query == "" ? "" : $" with {Mask}"),
-        TimeSpan time => FormattableString.Invariant(time < TimeSpan.FromSeconds(1) ? (FormattableString)$"{time.TotalMilliseconds}ms" : $"{time.TotalSeconds}s"),
+        TimeSpan time when time < TimeSpan.FromSeconds(1) => FormattableString.Invariant($"{time.TotalMilliseconds}ms"),
+        TimeSpan time => FormattableString.Invariant($"{time.TotalSeconds}s"),
         Enum choice => ValueText.NameOf(choice),
         _ => ValueText.CanRead(value.GetType()) || value is System.Net.IPAddress ? SafeText.Of(value) : value.GetType().FullName!,
     };

@@ -39,9 +39,13 @@ internal sealed record StoredTrace(TraceId Id)
         FinishedSpan[] all = part.SpanArray, kept = all;
         long bytes = PartBytes + TraceSize.Estimate(all);
         // Chunks stop short of the bound, so that the root, which comes last, still finds room.
-        for (long room = (part.HasRoot ? mostBytes : mostBytes * 9 / 10) - Bytes; bytes > room && kept.Length > 0; bytes = PartBytes + TraceSize.Estimate(kept))
+        long room = (part.HasRoot ? mostBytes : mostBytes * 9 / 10) - Bytes;
+        while (bytes > room && kept.Length > 0)
+        {
             kept = kept[..(kept.Length / 2)];
-        bool leads = kept.Length > 0 && (Head is null || (part.HasRoot && part.IsEntry(all[0]) && (!HasRoot || all[0].StartTime < Head.StartTime || (all[0].StartTime == Head.StartTime && all[0].ParentId is null))));
+            bytes = PartBytes + TraceSize.Estimate(kept);
+        }
+        bool leads = kept.Length > 0 && BringsNewHead(part);
         return this with
         {
             Parts = kept.Length == 0 ? Parts : Parts.Push(kept),
@@ -57,7 +61,20 @@ internal sealed record StoredTrace(TraceId Id)
         };
     }
 
-    public StoredTrace With(LogLine line, long mostBytes) => Bytes + (2 * (PartBytes + line.Message.Length + line.Details.Length)) is var bytes && bytes <= mostBytes / 2
-        ? this with { Logs = Logs.Push(line), Bytes = bytes }
-        : this with { Omitted = Omitted + 1 };
+    public StoredTrace With(LogLine line, long mostBytes)
+    {
+        long bytes = Bytes + (2 * (PartBytes + line.Message.Length + line.Details.Length));
+        return bytes <= mostBytes / 2 ? this with { Logs = Logs.Push(line), Bytes = bytes } : this with { Omitted = Omitted + 1 };
+    }
+
+    // Any span stands for the trace until a root arrives. Among roots the earliest does, and in a tie the one without a parent.
+    private bool BringsNewHead(FinishedTrace part)
+    {
+        if (Head is null)
+            return true;
+        FinishedSpan first = part.SpanArray[0];
+        if (!part.HasRoot || !part.IsEntry(first))
+            return false;
+        return !HasRoot || first.StartTime < Head.StartTime || (first.StartTime == Head.StartTime && first.ParentId is null);
+    }
 }

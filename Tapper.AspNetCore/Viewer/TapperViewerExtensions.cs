@@ -17,14 +17,16 @@ public static class TapperViewerExtensions
     {
         ArgumentNullException.ThrowIfNull(endpoints);
         IServiceProvider services = endpoints.ServiceProvider;
-        RequestSettings requests = services.GetService<RequestSettings>() ?? throw new InvalidOperationException("MapTapper needs a tracer. Call builder.AddTapper() first.");
+        RequestSettings requests = services.GetService<RequestSettings>()
+            ?? throw new InvalidOperationException("MapTapper needs a tracer. Call builder.AddTapper() first.");
         path = "/" + path.Trim('/');
         var feed = new ViewerFeed([.. others.Prepend(requests.Tracer).Distinct()]);
         services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopped.Register(feed.Dispose);
         requests.Viewer ??= new ViewerPaths();
         bool isDevelopment = services.GetRequiredService<IHostEnvironment>().IsDevelopment();
         // The hosts that ASP.NET Core is told to allow count too, but not the template's "*".
-        IEnumerable<string> applications = (services.GetService<IConfiguration>()?["AllowedHosts"] ?? "").Split(';', StringSplitOptions.TrimEntries).Except(["", "*"]);
+        string configuredHosts = services.GetService<IConfiguration>()?["AllowedHosts"] ?? "";
+        IEnumerable<string> applications = configuredHosts.Split(';', StringSplitOptions.TrimEntries).Except(["", "*"]);
         string[] allowedHosts = [.. requests.Tracer.Options.Viewer.AllowedHosts, .. applications];
         return new ViewerEndpoints(feed, requests.Viewer, isDevelopment, allowedHosts).MapTo(endpoints, path);
     }

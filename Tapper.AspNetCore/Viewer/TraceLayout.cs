@@ -63,9 +63,14 @@ internal static class TraceLayout
             {
                 // The far side of a call may end just after its caller has the answer. Other spans that outlast their parent held nothing up.
                 long slack = child.Span.Kind is SpanKind.Server or SpanKind.Consumer ? ReplyToEnd : 0;
-                bool wasAwaited = child.Span.Ending != SpanEnding.Unfinished && (child.Span.Kind == SpanKind.Server || child.Span.EndTime <= step.Row.Span.EndTime + slack);
-                (long start, long end) = (Math.Max(child.Span.StartTime, step.From), Math.Min(child.Span.EndTime, step.To));
-                if (!wasAwaited || end > reached + slack || (end = Math.Min(end, reached)) <= start)
+                bool endsInTime = child.Span.Kind == SpanKind.Server || child.Span.EndTime <= step.Row.Span.EndTime + slack;
+                bool wasAwaited = child.Span.Ending != SpanEnding.Unfinished && endsInTime;
+                long start = Math.Max(child.Span.StartTime, step.From);
+                long end = Math.Min(child.Span.EndTime, step.To);
+                if (!wasAwaited || end > reached + slack)
+                    continue;
+                end = Math.Min(end, reached);
+                if (end <= start)
                     continue;
                 Mark(step.Row, end, reached);
                 pending.Push((child, start, end));

@@ -31,7 +31,8 @@ internal sealed class ViewerApi(ViewerFeed feed)
     {
         List<LiveTrace> live = await InspectAsync(id, cancellationToken).ConfigureAwait(false) ?? [];
         StoredTrace? stored = feed.Store.Find(id);
-        List<LaidOutSpan> rows = TraceLayout.Of([.. (stored?.Spans ?? []).Concat(live.SelectMany(trace => trace.Spans)).DistinctBy(span => (span.Id, span.Shared))]);
+        IEnumerable<FinishedSpan> spans = (stored?.Spans ?? []).Concat(live.SelectMany(trace => trace.Spans));
+        List<LaidOutSpan> rows = TraceLayout.Of([.. spans.DistinctBy(span => (span.Id, span.Shared))]);
         if (rows.Count == 0)
             return null;
         long start = rows.Min(row => row.Span.StartTime);
@@ -52,21 +53,27 @@ internal sealed class ViewerApi(ViewerFeed feed)
 
     public byte[]? Zipkin(TraceId id) => feed.Store.Find(id) is { Head: not null } stored ? ZipkinV2Format.Document(stored.Spans) : null;
 
-    public async Task<object?> LiveAsync(CancellationToken cancellationToken) => await InspectAsync(null, cancellationToken).ConfigureAwait(false) is not { } live ? null : new
+    public async Task<object?> LiveAsync(CancellationToken cancellationToken)
     {
-        Total = feed.Tracers.Sum(tracer => tracer.Stats.LiveTraces),
-        Traces = live.OrderByDescending(trace => trace.Age).Select(trace => new
+        List<LiveTrace>? live = await InspectAsync(null, cancellationToken).ConfigureAwait(false);
+        if (live is null)
+            return null;
+        return new
         {
-            Id = trace.Spans[0].TraceId.ToString(),
-            Root = trace.Spans[0].SpanId.ToString(),
-            Name = NameOf(trace.Spans[0]),
-            trace.Spans[0].Endpoint.Service,
-            Age = trace.Age.TotalMilliseconds,
-            TimeLeft = trace.TimeLeft.TotalMilliseconds,
-            trace.OpenSpans,
-            Open = trace.Spans.Where(span => span.IsOpen).Select(span => new { Name = NameOf(span), Age = span.Duration.TotalMilliseconds }),
-        }),
-    };
+            Total = feed.Tracers.Sum(tracer => tracer.Stats.LiveTraces),
+            Traces = live.OrderByDescending(trace => trace.Age).Select(trace => new
+            {
+                Id = trace.Spans[0].TraceId.ToString(),
+                Root = trace.Spans[0].SpanId.ToString(),
+                Name = NameOf(trace.Spans[0]),
+                trace.Spans[0].Endpoint.Service,
+                Age = trace.Age.TotalMilliseconds,
+                TimeLeft = trace.TimeLeft.TotalMilliseconds,
+                trace.OpenSpans,
+                Open = trace.Spans.Where(span => span.IsOpen).Select(span => new { Name = NameOf(span), Age = span.Duration.TotalMilliseconds }),
+            }),
+        };
+    }
 
     public object Health() => new
     {
@@ -83,8 +90,11 @@ internal sealed class ViewerApi(ViewerFeed feed)
     private static double Milliseconds(long ticks) => (double)ticks / TimeSpan.TicksPerMillisecond;
 
     // A request is named for its route only when it ends, and some have none.
-    private static string NameOf(FinishedSpan span) =>
-        span.Kind == SpanKind.Server && span.Name == RouteNames.KnownMethod(span.Name) && span.Tag(TagKeys.HttpPath) is { } path ? $"{span.Name} {path}" : span.Name;
+    private static string NameOf(FinishedSpan span)
+    {
+        bool isNamedByMethod = span.Kind == SpanKind.Server && span.Name == RouteNames.KnownMethod(span.Name);
+        return isNamedByMethod && span.Tag(TagKeys.HttpPath) is { } path ? $"{span.Name} {path}" : span.Name;
+    }
 
     private static IEnumerable<string[]> Pairs(IEnumerable<SpanTag> tags) => Pairs(tags.Select(tag => (tag.FlatKey, tag.Value.ToString())));
 
@@ -121,7 +131,12 @@ internal sealed class ViewerApi(ViewerFeed feed)
             Critical = row.Critical.Select(stretch => new[] { Milliseconds(stretch.From - origin), Milliseconds(stretch.To - origin) }),
             Tags = Pairs(span.Tags),
             Events = span.Events.Select(e => new { e.Value, At = Milliseconds(e.Time - origin), Attributes = Pairs(e.Attributes) }),
-            Links = span.Links.Select(link => new { Trace = link.Context.TraceId.ToString(), Span = link.Context.SpanId.ToString(), Attributes = Pairs(link.Attributes) }),
+            Links = span.Links.Select(link => new
+            {
+                Trace = link.Context.TraceId.ToString(),
+                Span = link.Context.SpanId.ToString(),
+                Attributes = Pairs(link.Attributes),
+            }),
             Logs = logs.Select(line => new { At = Milliseconds(line.Time - origin), line.Level, line.Message, line.Details }),
         };
     }

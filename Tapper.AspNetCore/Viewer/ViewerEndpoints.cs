@@ -34,7 +34,8 @@ internal sealed class ViewerEndpoints(ViewerFeed feed, ViewerPaths paths, bool i
         return route;
     }
 
-    private static bool HasPolicy(IEnumerable<object> metadata) => metadata.Any(item => item is IAuthorizeData or AuthorizationPolicy) && !metadata.OfType<IAllowAnonymous>().Any();
+    private static bool HasPolicy(IEnumerable<object> metadata) =>
+        metadata.Any(item => item is IAuthorizeData or AuthorizationPolicy) && !metadata.OfType<IAllowAnonymous>().Any();
 
     private static IResult Json(object? value) => value is null ? Results.NotFound() : Results.Json(value, s_json);
 
@@ -58,7 +59,10 @@ internal sealed class ViewerEndpoints(ViewerFeed feed, ViewerPaths paths, bool i
         string page = context.GetRouteValue(Rest) as string ?? "", path = context.Request.PathBase.Value + context.Request.Path.Value;
         paths.Add(path[..Math.Max(0, path.Length - page.Length)].TrimEnd('/'));
         IHeaderDictionary headers = context.Response.Headers;
-        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl, headers["Referrer-Policy"]) = (Policy, "nosniff", "no-store", "no-referrer");
+        headers.ContentSecurityPolicy = Policy;
+        headers.XContentTypeOptions = "nosniff";
+        headers.CacheControl = "no-store";
+        headers["Referrer-Policy"] = "no-referrer";
         IResult result = page.Split('/') switch
         {
             // The page's links are relative, which keeps them right under any path base or proxy.
@@ -66,9 +70,13 @@ internal sealed class ViewerEndpoints(ViewerFeed feed, ViewerPaths paths, bool i
             [""] => ViewerAssets.Find("index.html"),
             ["assets", string name] => ViewerAssets.Find(name),
             ["api", "traces"] => Json(_api.Recent(TraceFilter.From(context.Request.Query))),
-            ["api", "traces", string id] when TraceId.TryParse(id, out TraceId trace) => Json(await _api.TraceAsync(trace, context.RequestAborted).ConfigureAwait(false)),
-            ["api", "traces", string id, "zipkin"] when TraceId.TryParse(id, out TraceId trace) && _api.Zipkin(trace) is { } json => Results.File(json, "application/json", $"{trace}.json"),
-            ["api", "live"] => await _api.LiveAsync(context.RequestAborted).ConfigureAwait(false) is { } live ? Json(live) : Results.StatusCode(StatusCodes.Status503ServiceUnavailable),
+            ["api", "traces", string id] when TraceId.TryParse(id, out TraceId trace) =>
+                Json(await _api.TraceAsync(trace, context.RequestAborted).ConfigureAwait(false)),
+            ["api", "traces", string id, "zipkin"] when TraceId.TryParse(id, out TraceId trace) && _api.Zipkin(trace) is { } json =>
+                Results.File(json, "application/json", $"{trace}.json"),
+            ["api", "live"] => await _api.LiveAsync(context.RequestAborted).ConfigureAwait(false) is { } live
+                ? Json(live)
+                : Results.StatusCode(StatusCodes.Status503ServiceUnavailable),
             ["api", "health"] => Json(_api.Health()),
             _ => Results.NotFound(),
         };

@@ -19,9 +19,14 @@ internal sealed class OptionsBinder(Problems problems)
         foreach ((string key, ConfigNode value) in section.Fields)
         {
             if (known.Find(entry => Setting.Matches(key, entry.Setting.Key)) is ({ } target, { } setting))
+            {
                 Bind(target, setting, value, $"{path}.{setting.Key}");
+            }
             else if (!handledKeys.Any(handled => Setting.Matches(key, handled)))
-                problems.Add($"{path}.{key}", $"is not a known key. {NearestName.Offer(key, known.Select(entry => entry.Setting.Key).Concat(handledKeys))}", value.Origin);
+            {
+                IEnumerable<string> knownKeys = known.Select(entry => entry.Setting.Key).Concat(handledKeys);
+                problems.Add($"{path}.{key}", $"is not a known key. {NearestName.Offer(key, knownKeys)}", value.Origin);
+            }
         }
     }
 

@@ -12,12 +12,16 @@ internal static class PluginTypes
         if (type is null)
         {
             string? assemblyName = name.Split(',', StringSplitOptions.TrimEntries).ElementAtOrDefault(1);
-            IEnumerable<string> near = Try(() => assemblyName is null ? null : Assembly.Load(assemblyName).GetTypes())?.Where(Fits).Select(found => $"{found.FullName}, {assemblyName}") ?? [];
-            throw new FormatException($"'{name}' is not a known type. {NearestName.Offer(name, [.. builtIn, .. near, "\"Namespace.YourClass, YourAssembly\""])}");
+            Type[] inAssembly = Try(() => assemblyName is null ? null : Assembly.Load(assemblyName).GetTypes()) ?? [];
+            IEnumerable<string> near = inAssembly.Where(Fits).Select(found => $"{found.FullName}, {assemblyName}");
+            string offer = NearestName.Offer(name, [.. builtIn, .. near, "\"Namespace.YourClass, YourAssembly\""]);
+            throw new FormatException($"'{name}' is not a known type. {offer}");
         }
-        return !Fits(type) ? throw new FormatException($"'{name}' must be a concrete {string.Join(" or ", contracts.Select(contract => contract.Name))}.")
-            : type.GetConstructor(Type.EmptyTypes) is null ? throw new FormatException($"'{name}' needs a public constructor without parameters.")
-            : type;
+        if (!Fits(type))
+            throw new FormatException($"'{name}' must be a concrete {string.Join(" or ", contracts.Select(contract => contract.Name))}.");
+        if (type.GetConstructor(Type.EmptyTypes) is null)
+            throw new FormatException($"'{name}' needs a public constructor without parameters.");
+        return type;
     }
 
     public static object Create(Type type)
@@ -39,7 +43,8 @@ internal static class PluginTypes
         {
             return load();
         }
-        catch (Exception fault) when (fault is IOException or BadImageFormatException or ArgumentException or TypeLoadException or ReflectionTypeLoadException or InvalidOperationException)
+        catch (Exception fault) when (fault is IOException or BadImageFormatException or ArgumentException
+            or TypeLoadException or ReflectionTypeLoadException or InvalidOperationException)
         {
             return null;
         }

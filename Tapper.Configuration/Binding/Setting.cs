@@ -18,7 +18,8 @@ internal sealed class Setting(PropertyInfo property)
     public bool IsSection => !CanSet && Type.IsClass && Type.Namespace == nameof(Tapping);
 
     public static IEnumerable<Setting> Of(Type options, bool withCodeOnly = false) => options.GetProperties(BindingFlags.Public | BindingFlags.Instance)
-        .Where(property => property.GetIndexParameters().Length == 0 && options != typeof(ReporterList) && (withCodeOnly || !property.IsDefined(typeof(CodeOnlyAttribute))))
+        .Where(property => property.GetIndexParameters().Length == 0 && options != typeof(ReporterList))
+        .Where(property => withCodeOnly || !property.IsDefined(typeof(CodeOnlyAttribute)))
         .Select(property => new Setting(property))
         .Where(setting => setting.CanSet || setting.IsSection || setting.Type == typeof(IDictionary<string, string>));
 

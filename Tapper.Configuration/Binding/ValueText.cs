@@ -43,8 +43,12 @@ internal static class ValueText
         return type.IsEnum ? ReadChoice(text, [.. Enum.GetValues(type).Cast<Enum>()], NameOf) : ReadNumber(text, type, isByteSize);
     }
 
-    public static string NameOf(Enum choice) =>
-        choice.GetType().GetField(choice.ToString())?.GetCustomAttribute<EnumMemberAttribute>()?.Value ?? JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString());
+    public static string NameOf(Enum choice)
+    {
+        string name = choice.ToString();
+        string? givenName = choice.GetType().GetField(name)?.GetCustomAttribute<EnumMemberAttribute>()?.Value;
+        return givenName ?? JsonNamingPolicy.KebabCaseLower.ConvertName(name);
+    }
 
     // The text stays out of the message, since a URL may hold a password.
     private static Uri ReadUrl(string text) =>
@@ -94,11 +98,19 @@ internal static class ValueText
         bool isWhole = type != typeof(double) && type != typeof(float) && type != typeof(decimal);
         (double number, string unit) = Split(text, isByteSize ? "a size. Write it like 32MiB or 500kB." : "a number.");
         if (isByteSize)
-            number = s_bytesPerUnit.TryGetValue(unit, out double bytes) ? Math.Round(number * bytes) : throw new FormatException($"'{text}' needs a unit such as kB, MB, KiB or MiB.");
+        {
+            if (!s_bytesPerUnit.TryGetValue(unit, out double bytes))
+                throw new FormatException($"'{text}' needs a unit such as kB, MB, KiB or MiB.");
+            number = Math.Round(number * bytes);
+        }
         else if (!isWhole && unit == "%")
+        {
             number /= 100;
+        }
         else if (unit.Length > 0)
+        {
             throw new FormatException($"'{text}' is not a number.");
+        }
         if (isWhole && unit.Length == 0 && (text.Contains('.') || !double.IsInteger(number)))
             throw new FormatException($"'{text}' is not a whole number. Write digits only.");
         try
@@ -118,9 +130,10 @@ internal static class ValueText
         int end = text.Length;
         while (end > 0 && !char.IsAsciiDigit(text[end - 1]))
             end--;
-        return double.TryParse(text[..end].Replace("_", "", StringComparison.Ordinal), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
-            ? (number, text[end..].Trim())
-            : throw new FormatException($"'{text}' is not {expected}");
+        string digits = text[..end].Replace("_", "", StringComparison.Ordinal);
+        if (!double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) || !double.IsFinite(number))
+            throw new FormatException($"'{text}' is not {expected}");
+        return (number, text[end..].Trim());
     }
 
     private static Dictionary<string, double> Units(params (double Factor, string Names)[] units) =>

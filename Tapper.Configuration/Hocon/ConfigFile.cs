@@ -22,7 +22,8 @@ internal static class ConfigFile
             // One character more than the parser takes, so that it refuses a file that is too long.
             var bytes = new byte[file.CanSeek && file.Length > 0 ? Math.Min(file.Length, (HoconParser.LongestText + 2) * 4L) : HoconParser.LongestText + 1];
             int length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-            using var reader = new StreamReader(new MemoryStream(bytes, 0, length), UnmarkedEncoding(bytes.AsSpan(0, length)), detectEncodingFromByteOrderMarks: true);
+            Encoding encoding = UnmarkedEncoding(bytes.AsSpan(0, length));
+            using var reader = new StreamReader(new MemoryStream(bytes, 0, length), encoding, detectEncodingFromByteOrderMarks: true);
             return reader.ReadToEnd();
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)

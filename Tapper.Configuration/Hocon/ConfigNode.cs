@@ -10,8 +10,8 @@ internal abstract class ConfigNode(string origin)
     {
         (ConfigText one, ConfigText other) => one.Value == other.Value,
         (ConfigList one, ConfigList other) => one.Items.Count == other.Items.Count && one.Items.Zip(other.Items, AreSame).All(isSame => isSame),
-        (ConfigObject one, ConfigObject other) =>
-            one.Fields.Count == other.Fields.Count && one.Fields.All(field => other.Fields.TryGetValue(field.Key, out ConfigNode? value) && AreSame(field.Value, value)),
+        (ConfigObject one, ConfigObject other) => one.Fields.Count == other.Fields.Count
+            && one.Fields.All(field => other.Fields.TryGetValue(field.Key, out ConfigNode? value) && AreSame(field.Value, value)),
         _ => left is null or ConfigNull && right is null or ConfigNull,
     };
 
@@ -44,7 +44,9 @@ internal sealed class ConfigList(List<ConfigNode> items, string origin) : Config
     public static IEnumerable<ConfigNode> ItemsOf(ConfigNode node) => node switch
     {
         ConfigList list => list.Items,
-        ConfigText text => text.Value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).Select(item => new ConfigText(item, text.Origin)),
+        ConfigText text => text.Value
+            .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            .Select(item => new ConfigText(item, text.Origin)),
         ConfigObject numbered when numbered.Fields.Keys.All(key => key.All(char.IsAsciiDigit)) =>
             numbered.Fields.OrderBy(field => field.Key.Length).ThenBy(field => field.Key, StringComparer.Ordinal).Select(field => field.Value),
         _ => throw new FormatException("must be a list in square brackets."),

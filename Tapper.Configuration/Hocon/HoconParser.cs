@@ -82,7 +82,10 @@ internal sealed class HoconParser
         if (value is ConfigText { Value: [.., >= '0' and <= '9'] } number && char.IsAsciiDigit(_text.Peek(1)) && _text.Take(","))
             value = new ConfigText($"{number.Value},{ReadCommaTail()}", origin);
         if (appends)
-            value = new ConfigConcatenation([new ConfigReference([.. _path], isOptional: true, isOwnKey: true, origin), new ConfigList([value], origin)], origin);
+        {
+            var earlier = new ConfigReference([.. _path], isOptional: true, isOwnKey: true, origin);
+            value = new ConfigConcatenation([earlier, new ConfigList([value], origin)], origin);
+        }
         _path.RemoveRange(_path.Count - key.Count, key.Count);
         _depth -= key.Count;
         for (int i = key.Count - 1; i > 0; i--)
@@ -157,7 +160,8 @@ internal sealed class HoconParser
         string name = _text.Peek() == '"' ? _text.ReadQuoted() : throw _text.Error("only files can be included. Write include \"name.conf\".");
         if (!_text.Take(new string(')', brackets)))
             throw _text.Error("a ) is missing.");
-        if (++_includes > MostIncludes)
+        _includes++;
+        if (_includes > MostIncludes)
             throw _text.Error($"more than {MostIncludes} files are included. Does one include itself?");
         string path = Path.Combine(Path.GetDirectoryName(_file) ?? "", name);
         return isRequired || File.Exists(path) ? ReadDocument(ConfigFile.Read(path), path) : new ConfigObject(_text.Origin);
@@ -165,7 +169,8 @@ internal sealed class HoconParser
 
     private void Descend(int levels)
     {
-        if ((_depth += levels) > Deepest)
+        _depth += levels;
+        if (_depth > Deepest)
             throw _text.Error($"values are nested more than {Deepest} deep.");
     }
 }

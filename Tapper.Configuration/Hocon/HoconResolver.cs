@@ -14,9 +14,11 @@ internal sealed class HoconResolver(ConfigObject document, Problems problems)
     /// <summary>Null if the value is an optional substitution that has no source.</summary>
     public ConfigNode? Resolve(ConfigNode node, string key, ConfigNode? earlier = null)
     {
-        if (++_depth > Deepest)
+        _depth++;
+        if (_depth > Deepest)
             throw problems.Fatal($"{key} ({node.Origin})", "its substitutions refer to each other in a circle, or are nested too deep.");
-        if (++_values > MostValues)
+        _values++;
+        if (_values > MostValues)
             throw problems.Fatal($"{key} ({node.Origin})", $"the configuration grows too large: it has more than {MostValues} values.");
         Spend(16 + key.Length + ((node as ConfigText)?.Value.Length ?? 0), node, key);
         ConfigNode? resolved = node switch
@@ -39,7 +41,8 @@ internal sealed class HoconResolver(ConfigObject document, Problems problems)
 
     private void Spend(int amount, ConfigNode node, string key)
     {
-        if ((_budget -= amount) < 0)
+        _budget -= amount;
+        if (_budget < 0)
             throw problems.Fatal($"{key} ({node.Origin})", "the configuration grows too large when its substitutions are filled in.");
     }
 
@@ -66,7 +69,10 @@ internal sealed class HoconResolver(ConfigObject document, Problems problems)
             return new ConfigText(variable, $"{reference.Origin}, from {name}");
         }
         if (!reference.IsOptional)
-            problems.Add(key, $"${{{name}}} is neither a key nor an environment variable. Set it, or write ${{?{name}}} if it may be missing.", reference.Origin);
+        {
+            string problem = $"${{{name}}} is neither a key nor an environment variable. Set it, or write ${{?{name}}} if it may be missing.";
+            problems.Add(key, problem, reference.Origin);
+        }
         return null;
     }
 

@@ -7,7 +7,12 @@ internal static class OptionsCopy
 {
     public static TracerOptions Of(TracerOptions options)
     {
-        var copy = new TracerOptions { ApplicationName = options.ApplicationName, ReadVariable = options.ReadVariable, LoggingSection = options.LoggingSection };
+        var copy = new TracerOptions
+        {
+            ApplicationName = options.ApplicationName,
+            ReadVariable = options.ReadVariable,
+            LoggingSection = options.LoggingSection,
+        };
         CopySettings(options, copy);
         copy.IsForHost = options.IsForHost;
         copy.IsPropagationGiven = options.IsPropagationGiven;
@@ -23,7 +28,7 @@ internal static class OptionsCopy
         {
             object? value = setting.Property.GetValue(from);
             if (setting.CanSet)
-                setting.Property.SetValue(to, value is IEnumerable and not string ? Activator.CreateInstance(typeof(List<>).MakeGenericType(setting.Type.GenericTypeArguments), value) : value);
+                setting.Property.SetValue(to, CopyIfList(value, setting.Type));
             else if (value is ReporterList reporters)
                 reporters.ToList().ForEach(((ReporterList)setting.Property.GetValue(to)!).Add);
             else if (value is IDictionary<string, string> map)
@@ -32,4 +37,7 @@ internal static class OptionsCopy
                 CopySettings(value!, setting.Property.GetValue(to)!);
         }
     }
+
+    private static object? CopyIfList(object? value, Type type) =>
+        value is IEnumerable and not string ? Activator.CreateInstance(typeof(List<>).MakeGenericType(type.GenericTypeArguments), value) : value;
 }

@@ -15,7 +15,8 @@ internal static class OptionsLoader
         ConfigObject document = parse(problems);
         ConfigNode? settings = null;
         var resolver = new HoconResolver(document, problems);
-        HashSet<string> misplaced = document.Fields.Keys.Any(key => Setting.Matches(key, Root)) ? [] : [.. Setting.Of(typeof(TracerOptions)).Select(setting => Setting.Fold(setting.Key))];
+        bool hasRoot = document.Fields.Keys.Any(key => Setting.Matches(key, Root));
+        HashSet<string> misplaced = hasRoot ? [] : [.. Setting.Of(typeof(TracerOptions)).Select(setting => Setting.Fold(setting.Key))];
         foreach ((string key, ConfigNode node) in document.Fields)
         {
             if (Setting.Matches(key, Root))

@@ -127,7 +127,8 @@ public sealed class TracerOptions : ISelfChecking
 
     internal Func<string, string?> ReadVariable { get; set; } = Environment.GetEnvironmentVariable;
 
-    internal string ServiceOrDefault => string.IsNullOrWhiteSpace(Service) ? ApplicationName ?? Assembly.GetEntryAssembly()?.GetName().Name ?? "unknown" : Service;
+    internal string ServiceOrDefault =>
+        string.IsNullOrWhiteSpace(Service) ? ApplicationName ?? Assembly.GetEntryAssembly()?.GetName().Name ?? "unknown" : Service;
 
     /// <summary>Reads options from HOCON text, for code to add to.</summary>
     /// <exception cref="TapperConfigurationException">The text is not valid.</exception>

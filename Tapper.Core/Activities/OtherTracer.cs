@@ -22,7 +22,10 @@ internal static class OtherTracer
     /// <summary>Whether one traces this process's requests or HTTP calls.</summary>
     public static bool IsPresent => s_web.HasListeners() || s_http.HasListeners();
 
-    /// <summary>Whether one is to be given activities for Tapper's own spans. Without requests or calls of its own, it asks for them by our source's name.</summary>
+    /// <summary>
+    /// Whether one is to be given activities for Tapper's own spans.
+    /// Without requests or calls of its own, it asks for them by our source's name.
+    /// </summary>
     public static bool TakesOurSpans => IsPresent || s_own.HasListeners();
 
     /// <summary>The trace that only the other tracer is following here; empty if there is none. A trace of ours must take its id, or cut it in two.</summary>

@@ -126,7 +126,8 @@ public static class Annotate
     /// <summary>Names the span, unless the application has renamed it.</summary>
     internal static Delta DefaultName(string name) => new(SpanChange.DefaultName, new TagValue(name));
 
-    internal static Delta Conventions(SpanConventions? conventions) => conventions is null ? default : new(SpanChange.Conventions, TagValue.Carrying(conventions));
+    internal static Delta Conventions(SpanConventions? conventions) =>
+        conventions is null ? default : new(SpanChange.Conventions, TagValue.Carrying(conventions));
 
     /// <summary>The other side of the call, whatever the span's kind.</summary>
     internal static Delta Remote(ServiceEndpoint? remote) => Address(SpanChange.Remote, remote);

@@ -3,7 +3,10 @@ using System.Runtime.ExceptionServices;
 
 namespace Tapping;
 
-/// <summary>Runs users' code for the engine on another thread, so that the engine can give up on it. Only the engine's thread calls it, but for stopping.</summary>
+/// <summary>
+/// Runs users' code for the engine on another thread, so that the engine can give up on it.
+/// Only the engine's thread calls it, except to stop it.
+/// </summary>
 internal sealed class CallbackRunner(CallbackWatch watch) : IDisposable
 {
     private const int MostHungThreads = 8;

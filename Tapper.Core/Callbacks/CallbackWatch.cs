@@ -85,7 +85,8 @@ internal sealed class CallbackWatch(Warnings warnings) : IDisposable
                 continue;
             string text = FormattableString.Invariant($"{callback.Name} is slow: a call takes {spent.TotalMilliseconds / calls:0.#} ms.");
             _slowness = new Slowness(text, Stopwatch.GetTimestamp());
-            warnings.Raise("slow-callback", $"{text} Make it quicker: it holds up whoever calls it, and finished traces that it cannot keep up with are dropped.");
+            warnings.Raise(
+                "slow-callback", $"{text} Make it quicker: it holds up whoever calls it, and finished traces that it cannot keep up with are dropped.");
         }
     }
 

@@ -88,7 +88,8 @@ internal sealed class DeliveryQueue<TItem>(
                 Drop(batch, DropReason.TooLarge, error, "Lower tapper.limits.value-length, or raise the receiver's limit.");
                 break;
             case SendOutcome.Unreadable when batch.Count == 1:
-                Drop(batch, DropReason.Rejected, error, "If others arrive, the receiver cannot read this one. If none do, check its url and type.", topic: "unreadable");
+                const string Advice = "If others arrive, the receiver cannot read this one. If none do, check its url and type.";
+                Drop(batch, DropReason.Rejected, error, Advice, topic: "unreadable");
                 break;
             case SendOutcome.Rejected or SendOutcome.Unreadable:
                 Drop(batch, DropReason.Rejected, error, result.Advice ?? "Check its url, type and headers.");

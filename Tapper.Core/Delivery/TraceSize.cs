@@ -14,7 +14,7 @@ internal static class TraceSize
     public static long Estimate(FinishedTrace trace)
     {
         Inheritance? inherited = trace.Source.Inherited;
-        long fromCaller = inherited is null ? 0 : Estimate(inherited.Baggage.Header) +  Estimate(inherited.Vendor);
+        long fromCaller = inherited is null ? 0 : Estimate(inherited.Baggage.Header) + Estimate(inherited.Vendor);
         return TraceBytes + fromCaller + Estimate(trace.Source.RequestId) + Estimate(trace.SpanArray);
     }
 
@@ -40,7 +40,12 @@ internal static class TraceSize
         return bytes + (details.Links?.Sum(link => (2 * DetailBytes) + Estimate(link.Context.Vendor) + link.Attributes.Sum(tag => Estimate(tag))) ?? 0);
     }
 
-    private static long Estimate(in SpanTag tag) => TagBytes + (2L * tag.Key.Length) + (tag.Value.Length is > 0 and int length ? StringBytes + (2L * length) : 0) + Estimate(tag.Endpoint);
+    private static long Estimate(in SpanTag tag)
+    {
+        int length = tag.Value.Length;
+        long valueBytes = length > 0 ? StringBytes + (2L * length) : 0;
+        return TagBytes + (2L * tag.Key.Length) + valueBytes + Estimate(tag.Endpoint);
+    }
 
     private static long Estimate(string? text) => text is null ? 0 : StringBytes + (2L * text.Length);
 

@@ -12,7 +12,8 @@ public sealed class TraceSubscription : IAsyncEnumerable<FinishedTrace>, IDispos
     internal TraceSubscription(Subscribers owner, int capacity)
     {
         _owner = owner;
-        _channel = Channel.CreateBounded<FinishedTrace>(new(capacity) { FullMode = BoundedChannelFullMode.DropOldest }, _ => Interlocked.Increment(ref _missed));
+        var options = new BoundedChannelOptions(capacity) { FullMode = BoundedChannelFullMode.DropOldest };
+        _channel = Channel.CreateBounded<FinishedTrace>(options, _ => Interlocked.Increment(ref _missed));
     }
 
     /// <summary>The traces that were pushed out before they were read.</summary>

@@ -14,7 +14,8 @@ public readonly struct Baggage : IReadOnlyCollection<KeyValuePair<string, string
     private const int LongestRead = 4 * MostBytes;
     private const string Blanks = " \t";
 
-    private static readonly SearchValues<char> s_valueChars = SearchValues.Create([.. Enumerable.Range('!', '~' - '!' + 1).Select(code => (char)code).Except("\",;\\")]);
+    private static readonly SearchValues<char> s_valueChars =
+        SearchValues.Create([.. Enumerable.Range('!', '~' - '!' + 1).Select(code => (char)code).Except("\",;\\")]);
 
     private Baggage(string? header) => Header = header is "" ? null : header;
 
@@ -92,7 +93,8 @@ public readonly struct Baggage : IReadOnlyCollection<KeyValuePair<string, string
         int count = 0;
         foreach ((string key, string? value) in members)
         {
-            if (++count > MostMembers || !Holds(key, value))
+            count++;
+            if (count > MostMembers || !Holds(key, value))
                 return false;
         }
         return count == Count;

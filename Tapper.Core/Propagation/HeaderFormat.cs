@@ -5,7 +5,10 @@ public abstract class HeaderFormat
 {
     private readonly string _name;
 
-    /// <summary>For a format of your own. Add it to a tracer's <c>Propagation</c> to have it written and read, or to its <c>Accept</c> to have it only read.</summary>
+    /// <summary>
+    /// For a format of your own.
+    /// Add it to a tracer's <c>Propagation</c> to have it written and read, or to its <c>Accept</c> to have it only read.
+    /// </summary>
     /// <param name="name">What warnings and the viewer call it.</param>
     protected HeaderFormat(string name) => _name = name ?? throw new ArgumentNullException(nameof(name));
 

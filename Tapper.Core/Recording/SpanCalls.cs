@@ -23,7 +23,8 @@ internal static class SpanCalls
 
     /// <summary>For integrations, whose span may have an activity with an id already.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static TapperId StartSpan(TapperId id, SpanId offered, object? subject, SpanKind kind, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp) =>
+    public static TapperId StartSpan(
+        TapperId id, SpanId offered, object? subject, SpanKind kind, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp) =>
         id.Trace is { } trace ? StartWithId(id, trace, trace.Recorder.Ids.NewSpanId(offered), subject, kind, annotations, timestamp) : TapperId.Ignore;
 
     /// <summary>Finishes one span. If it is the root of its part, the trace waits for its open children.</summary>

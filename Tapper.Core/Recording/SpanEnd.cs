@@ -3,7 +3,10 @@ using System.Runtime.CompilerServices;
 
 namespace Tapping;
 
-/// <summary>Ends a method's or a delegate's span when its result is there. The caller awaits a task that ends just after, so it never sees the span open.</summary>
+/// <summary>
+/// Ends a method's or a delegate's span when its result is there.
+/// The caller awaits a task that ends just after, so it never sees the span open.
+/// </summary>
 internal static class SpanEnd
 {
     private static readonly ConditionalWeakTable<Type, Func<object, TapperId, object>> s_byReturnType = [];
@@ -30,11 +33,14 @@ internal static class SpanEnd
     private static Func<object, TapperId, object> Choose(Type type)
     {
         Type? definition = type.IsGenericType ? type.GetGenericTypeDefinition() : null;
-        return type == typeof(Task) ? (result, span) => TaskEnd.Follow((Task)result, span, Finish)?.Unwrap() ?? result
-            : type == typeof(ValueTask) ? AfterValueTask
-            : definition == typeof(Task<>) || definition == typeof(ValueTask<>)
-                ? typeof(SpanEnd).GetMethod(nameof(AfterResult), BindingFlags.Static | BindingFlags.NonPublic)!.MakeGenericMethod(type.GenericTypeArguments).CreateDelegate<Func<object, TapperId, object>>()
-            : Now;
+        if (type == typeof(Task))
+            return (result, span) => TaskEnd.Follow((Task)result, span, Finish)?.Unwrap() ?? result;
+        if (type == typeof(ValueTask))
+            return AfterValueTask;
+        if (definition != typeof(Task<>) && definition != typeof(ValueTask<>))
+            return Now;
+        MethodInfo afterResult = typeof(SpanEnd).GetMethod(nameof(AfterResult), BindingFlags.Static | BindingFlags.NonPublic)!;
+        return afterResult.MakeGenericMethod(type.GenericTypeArguments).CreateDelegate<Func<object, TapperId, object>>();
     }
 
     private static object AfterValueTask(object result, TapperId span)
@@ -52,7 +58,8 @@ internal static class SpanEnd
 
     private static class Returned<T>
     {
-        public static readonly bool IsTask =
-            typeof(T).IsAssignableTo(typeof(Task)) || typeof(T) == typeof(ValueTask) || (typeof(T).IsGenericType && typeof(T).GetGenericTypeDefinition() == typeof(ValueTask<>));
+        public static readonly bool IsTask = typeof(T).IsAssignableTo(typeof(Task))
+            || typeof(T) == typeof(ValueTask)
+            || (typeof(T).IsGenericType && typeof(T).GetGenericTypeDefinition() == typeof(ValueTask<>));
     }
 }

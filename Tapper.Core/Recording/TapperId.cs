@@ -36,7 +36,10 @@ public readonly struct TapperId : IEquatable<TapperId>
     /// <summary>Whether the trace is to be reported, which is also what other services are told.</summary>
     public bool Sampled => Trace?.Verdict.Sampled ?? false;
 
-    /// <summary>Whether what is added to the span may be reported, so that a costly tag is worth making. With tail sampling it is true where <see cref="Sampled"/> is not.</summary>
+    /// <summary>
+    /// Whether what is added to the span may be reported, so that a costly tag is worth making.
+    /// With tail sampling it is true where <see cref="Sampled"/> is not.
+    /// </summary>
     public bool IsRecording => Trace is RecordedTrace { IsLive: true, Verdict: not { IsByHand: true, Sampled: false } };
 
     /// <summary>The same decision in finer terms. <c>Tapper.SetPriority</c> changes it.</summary>
@@ -134,7 +137,12 @@ public readonly struct TapperId : IEquatable<TapperId>
         Trace is { } trace && spanId != SpanId ? new TapperId(new Branch(trace, trace.Root, Baggage), spanId.Value) : this;
 
     /// <summary>The same span as a parent for new ones, without its own ancestors, which actors that message each other for ever would pile up.</summary>
-    internal TapperId WithoutAncestors() => _origin is Branch branch && branch.Parent._origin is Branch ? new TapperId(new Branch(branch.Trace, branch.Trace.Root, branch.Baggage), _spanId) : this;
+    internal TapperId WithoutAncestors()
+    {
+        if (_origin is not Branch branch || branch.Parent._origin is not Branch)
+            return this;
+        return new TapperId(new Branch(branch.Trace, branch.Trace.Root, branch.Baggage), _spanId);
+    }
 
     private sealed class Branch(LocalTrace trace, TapperId parent, Baggage baggage)
     {

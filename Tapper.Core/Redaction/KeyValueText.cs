@@ -75,7 +75,14 @@ internal static class KeyValueText
         int scheme = Array.Find(s_schemes, word => text.AsSpan(start).StartsWith(word, StringComparison.OrdinalIgnoreCase))?.Length ?? 0;
         rest = rest[scheme..];
         bool isQuotedKey = isJson && beforeKey is '"' or '\'';
-        int length = isSpaced ? rest.IndexOfAny(s_memberEnds) : rest.IndexOfAny(isQuotedKey ? ",}]" + Blanks : beforeKey switch { ';' => ";\r\n", '?' or '&' => "&" + Blanks, _ => Blanks });
+        string ends = beforeKey switch
+        {
+            _ when isQuotedKey => ",}]" + Blanks,
+            ';' => ";\r\n",
+            '?' or '&' => "&" + Blanks,
+            _ => Blanks,
+        };
+        int length = isSpaced ? rest.IndexOfAny(s_memberEnds) : rest.IndexOfAny(ends);
         return (start, start + scheme + (length >= 0 ? rest[..length] : rest).TrimEnd(' ').Length);
     }
 
@@ -104,8 +111,12 @@ internal static class KeyValueText
         for (int at = opening, depth = 0; at < text.Length; at++)
         {
             if (text[at] == '"')
+            {
                 at = ClosingQuote(text, at);
-            else if ((depth += text[at] switch { '{' or '[' => 1, '}' or ']' => -1, _ => 0 }) == 0)
+                continue;
+            }
+            depth += text[at] switch { '{' or '[' => 1, '}' or ']' => -1, _ => 0 };
+            if (depth == 0)
                 return at + 1;
         }
         return text.Length;

@@ -30,6 +30,9 @@ internal static partial class MarkupText
         return true;
     }
 
-    [GeneratedRegex("""<(?<element>(?:[\w.-]{1,50}:)?(?<key>[\w.-]{1,200}))(?:\s[^<>]{0,500})?>|form-data; ?name="?(?<key>[^";\r\n]{1,200})[^\r\n]{0,500}(?:\r\n[^\r\n]{1,500}){0,5}\r\n\r\n""")]
+    // An XML element's opening tag, or the headers of a part of a multipart form.
+    [GeneratedRegex(
+        """<(?<element>(?:[\w.-]{1,50}:)?(?<key>[\w.-]{1,200}))(?:\s[^<>]{0,500})?>"""
+        + """|form-data; ?name="?(?<key>[^";\r\n]{1,200})[^\r\n]{0,500}(?:\r\n[^\r\n]{1,500}){0,5}\r\n\r\n""")]
     private static partial Regex Opening();
 }

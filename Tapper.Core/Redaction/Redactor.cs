@@ -23,7 +23,12 @@ internal sealed class Redactor(RedactionOptions options, CallbackWatch watch)
     ];
 
     private readonly (Regex Pattern, RedactionAction Action)[] _patterns =
-        [.. options.Patterns.Where(rule => rule.Action != RedactionAction.Keep).OrderByDescending(rule => rule.Action).Select(rule => (UserPattern.Compile(rule.Pattern!), rule.Action))];
+    [
+        .. options.Patterns
+            .Where(rule => rule.Action != RedactionAction.Keep)
+            .OrderByDescending(rule => rule.Action)
+            .Select(rule => (UserPattern.Compile(rule.Pattern!), rule.Action)),
+    ];
 
     private readonly IRedactor[] _own = [.. options.Redactors];
 
@@ -145,7 +150,8 @@ internal sealed class Redactor(RedactionOptions options, CallbackWatch watch)
         catch (Exception fault)
         {
             // Only the type, since the message may quote the secret.
-            watch.Warnings.Raise("redactor", $"The redactor {redactor.GetType().Name} threw {fault.GetType().Name}. Until that is fixed, such values are replaced.");
+            watch.Warnings.Raise(
+                "redactor", $"The redactor {redactor.GetType().Name} threw {fault.GetType().Name}. Until that is fixed, such values are replaced.");
             return new(RedactionAction.Redact);
         }
     }

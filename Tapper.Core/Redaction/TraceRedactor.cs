@@ -70,8 +70,13 @@ internal struct TraceRedactor(Redactor rules, int valueLength, bool knowsOpenTel
     private string Clean(string text) => Inspect("", new TagValue(text)) is { Action: not RedactionAction.Keep } result ? result.Text : text;
 
     [return: NotNullIfNotNull(nameof(endpoint))]
-    private readonly ServiceEndpoint? Clean(ServiceEndpoint? endpoint) =>
-        endpoint is not null && rules.HideIn(endpoint.Service) is var service && service != endpoint.Service ? new(service, endpoint.Ip, endpoint.Port) : endpoint;
+    private readonly ServiceEndpoint? Clean(ServiceEndpoint? endpoint)
+    {
+        if (endpoint is null)
+            return null;
+        string service = rules.HideIn(endpoint.Service);
+        return service == endpoint.Service ? endpoint : new ServiceEndpoint(service, endpoint.Ip, endpoint.Port);
+    }
 
     private SpanTag[] Clean(IReadOnlyList<SpanTag> attributes)
     {

@@ -18,7 +18,9 @@ internal sealed class HeadSampler
 
     public HeadSampler(SamplingOptions options, ReporterAdvice advice, TimeProvider time, CallbackWatch watch)
     {
-        (_own, _advice, _watch) = (options.Sampler, advice, watch);
+        _own = options.Sampler;
+        _advice = advice;
+        _watch = watch;
         _limit = options.Limit is { } perSecond ? new RateLimit(perSecond, time) : null;
         _rules = [.. options.Rules.Select(rule => new RuleMatcher(rule, _limit, options.AgreeWith))];
         _rate = options.Rate < 1 ? new SampleRate(options.Rate, Decider.Rule, _limit, options.AgreeWith) : null;
@@ -139,7 +141,8 @@ internal sealed class HeadSampler
         }
         catch (Exception fault)
         {
-            _watch.Warnings.Raise("sampler", $"The sampler {sampler.GetType().Name} threw {SafeText.Describe(fault)}. Until that is fixed, tapper.sampling.rate decides.");
+            _watch.Warnings.Raise(
+                "sampler", $"The sampler {sampler.GetType().Name} threw {SafeText.Describe(fault)}. Until that is fixed, tapper.sampling.rate decides.");
             return null;
         }
     }

@@ -40,7 +40,10 @@ internal sealed partial class RuleMatcher(SamplingRule rule, RateLimit? limit, S
         };
     }
 
-    private static Regex? Compile(string? template) => template is null ? null : UserPattern.Compile("(?is)^" + Parts().Replace(template, part => part.Value switch
+    private static Regex? Compile(string? template) =>
+        template is null ? null : UserPattern.Compile("(?is)^" + Parts().Replace(template, PatternOf) + @"/?\z");
+
+    private static string PatternOf(Match part) => part.Value switch
     {
         "*" => ".*",
         "?" => ".",
@@ -49,7 +52,7 @@ internal sealed partial class RuleMatcher(SamplingRule rule, RateLimit? limit, S
         ['/', '{', ..] => "/[^/]+",
         ['{', .., '}'] => "[^/]+",
         string text => Regex.Escape(text),
-    }) + @"/?\z");
+    };
 
     [GeneratedRegex(@"/?\{[^}]*\}|.", RegexOptions.Singleline)]
     private static partial Regex Parts();

@@ -2,7 +2,10 @@ using System.Globalization;
 
 namespace Tapping;
 
-/// <summary>Reads other tracers' environment variables. They belong to the platform, so a bad one only gives a warning, and like an empty one counts as not set.</summary>
+/// <summary>
+/// Reads other tracers' environment variables.
+/// They belong to the platform, so a bad one only gives a warning, and like an empty one counts as not set.
+/// </summary>
 internal sealed class Variables(Func<string, string?> read, Warnings? warnings)
 {
     public string? this[string name] => read(name)?.Trim() is { Length: > 0 } value ? value : null;

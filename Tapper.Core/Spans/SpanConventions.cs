@@ -10,14 +10,18 @@ internal sealed record InstrumentationScope(string Name, string? Version);
 /// <param name="component">What made the span, such as a framework.</param>
 /// <param name="attributes">The facts.</param>
 /// <param name="scope">Null for Tapper's own spans.</param>
-internal sealed class SpanConventions(string component, SpanTag[] attributes, InstrumentationScope? scope = null) {
+internal sealed class SpanConventions(string component, SpanTag[] attributes, InstrumentationScope? scope = null)
+{
     public string Component => component;
 
     public SpanTag[] Attributes => attributes;
 
     public InstrumentationScope? Scope => scope;
 
-    /// <summary>From facts of which some are unknown, and some a caller's text. One that is too long is left out, since a cut could hide a secret from the rules.</summary>
+    /// <summary>
+    /// Makes conventions from facts that may be unknown, or text that a caller sent.
+    /// A fact that is too long is left out, since cutting it could hide a secret from the redaction rules.
+    /// </summary>
     public static SpanConventions Of(
         LimitOptions limits, UrlScrubber urls, string component, int? serverPort, params ReadOnlySpan<(string Key, string? Text)> facts)
     {
@@ -42,5 +46,4 @@ internal sealed class SpanConventions(string component, SpanTag[] attributes, In
         }
         return null;
     }
-
 }

@@ -22,7 +22,10 @@ internal sealed class TracerCounters(Warnings warnings)
     public void AddOverLimitAnnotations(int count)
     {
         AddDroppedAnnotations(count);
-        warnings.Raise("annotations", "A span has too many tags, events or links, so some were dropped. Split the work into more spans, or raise tapper.limits.annotations-per-span.");
+        warnings.Raise(
+            "annotations",
+            "A span has too many tags, events or links, so some were dropped. "
+            + "Split the work into more spans, or raise tapper.limits.annotations-per-span.");
     }
 
     public void AddUnsampledByCaller() => Interlocked.Increment(ref _unsampledByCaller);

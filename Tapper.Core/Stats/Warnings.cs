@@ -30,9 +30,11 @@ internal sealed class Warnings(TimeProvider time, Action<string> write)
 
     public void SpansDropped(DropReason reason) => Raise(Enum.GetName(reason)!, reason switch
     {
-        DropReason.TooManyTraces => "Too many traces are in progress, so new ones are dropped. Finish every trace that you start, sample fewer, or raise tapper.limits.live-traces.",
+        DropReason.TooManyTraces => "Too many traces are in progress, so new ones are dropped. "
+            + "Finish every trace that you start, sample fewer, or raise tapper.limits.live-traces.",
         DropReason.TooManySpans => "A trace holds too many spans, so new ones are dropped. Finish its spans, or raise tapper.limits.spans-per-trace.",
-        DropReason.TooLate => "A span started more than one TTL after its trace was reported, and was dropped. Give background work a trace of its own, linked with Annotate.Link, or detach it with Tapper.Ctx.Use(TapperId.Ignore).",
+        DropReason.TooLate => "A span started more than one TTL after its trace was reported, and was dropped. "
+            + "Give background work a trace of its own, linked with Annotate.Link, or detach it with Tapper.Ctx.Use(TapperId.Ignore).",
         DropReason.SlowCallback => "Traces are dropped, because your redactor or keep predicate did not judge them in time. Make it quicker.",
         _ => "A span started after its tracer was disposed, and was dropped. Dispose the tracer last.",
     });

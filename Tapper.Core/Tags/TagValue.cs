@@ -117,7 +117,11 @@ public readonly struct TagValue
     {
         private const int MostItems = 1024;
 
-        public override string ToString() => $"[{string.Join(',', items.Cast<object?>().Take(MostItems).Select(Show))}{(items.Count > MostItems ? ",…" : "")}]";
+        public override string ToString()
+        {
+            string shown = string.Join(',', items.Cast<object?>().Take(MostItems).Select(Show));
+            return items.Count > MostItems ? $"[{shown},…]" : $"[{shown}]";
+        }
 
         private static string Show(object? item) => item switch
         {

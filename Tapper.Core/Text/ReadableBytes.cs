@@ -16,7 +16,8 @@ internal static class ReadableBytes
     public static string? TextOf(ReadOnlySpan<byte> bytes, bool isCut)
     {
         char[] chars = new char[bytes.Length];
-        bool isUtf8 = Utf8.ToUtf16(bytes, chars, out _, out int length, replaceInvalidSequences: false, isFinalBlock: !isCut) != System.Buffers.OperationStatus.InvalidData;
+        var status = Utf8.ToUtf16(bytes, chars, out _, out int length, replaceInvalidSequences: false, isFinalBlock: !isCut);
+        bool isUtf8 = status != System.Buffers.OperationStatus.InvalidData;
         if (isUtf8 && IsText(chars.AsSpan(0, length)))
             return new string(chars, 0, length);
         ReadOnlySpan<byte> pairs = bytes[..(bytes.Length & ~1)];

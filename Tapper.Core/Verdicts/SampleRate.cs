@@ -23,7 +23,8 @@ internal sealed class SampleRate
             // Under a limit, a trace's chance is not known.
             Threshold = _isConsistent && limit is null ? ConsistentSampling.TextOf(_threshold) : null,
         };
-        Dropped = new Verdict(isRule ? SamplingPriority.UserDrop : SamplingPriority.AutoDrop, maker) { Rate = rate, Limit = limit, IsConsistent = _isConsistent };
+        SamplingPriority drop = isRule ? SamplingPriority.UserDrop : SamplingPriority.AutoDrop;
+        Dropped = new Verdict(drop, maker) { Rate = rate, Limit = limit, IsConsistent = _isConsistent };
     }
 
     public Verdict Dropped { get; }

@@ -36,7 +36,8 @@ internal sealed class DatabaseCommand
         string query = command.CommandText;
         DatabaseServer server = servers.Of(command);
         TapperId id = Tapper.Integration.StartChild(
-            current, VerbOf(query), SpanKind.Client, annotations: [Annotate.Remote(server.Endpoint), Annotate.SqlQuery(query), Annotate.Conventions(server.Conventions)]);
+            current, VerbOf(query), SpanKind.Client,
+            annotations: [Annotate.Remote(server.Endpoint), Annotate.SqlQuery(query), Annotate.Conventions(server.Conventions)]);
         var started = new DatabaseCommand(id, owner);
         s_running.AddOrUpdate(command, started);
         if (driverHasActivities)

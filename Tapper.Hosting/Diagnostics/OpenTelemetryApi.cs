@@ -86,7 +86,8 @@ internal sealed class OpenTelemetryApi : IBaggageStore
     }
 
     private static MethodInfo Method(Type type, string name, params Type[] parameters) =>
-        type.GetMethod(name, genericParameterCount: 0, BindingFlags.Public | BindingFlags.Static, parameters) ?? throw new MissingMethodException(type.Name, name);
+        type.GetMethod(name, genericParameterCount: 0, BindingFlags.Public | BindingFlags.Static, parameters)
+        ?? throw new MissingMethodException(type.Name, name);
 
     private void Replace(Baggage baggage, List<KeyValuePair<string, string?>>? changes)
     {

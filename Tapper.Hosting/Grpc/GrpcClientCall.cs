@@ -34,18 +34,23 @@ internal static class GrpcClientCall
         GrpcFacts.RecordStatus(id, status, Read(response, GrpcFacts.MessageHeader), isFailure: status != GrpcStatus.OK && !isCallersWish);
     }
 
-    private static GrpcStatus? StatusLeftByOthers(Activity call) => (call.GetTagItem("rpc.response.status_code") ?? call.GetTagItem("rpc.grpc.status_code")) switch
+    private static GrpcStatus? StatusLeftByOthers(Activity call)
     {
-        int code => (GrpcStatus)code,
-        string name when Enum.TryParse(name.Replace("_", "", StringComparison.Ordinal), ignoreCase: true, out GrpcStatus status) => status,
-        _ => null,
-    };
+        object? tag = call.GetTagItem("rpc.response.status_code") ?? call.GetTagItem("rpc.grpc.status_code");
+        return tag switch
+        {
+            int code => (GrpcStatus)code,
+            string name when Enum.TryParse(name.Replace("_", "", StringComparison.Ordinal), ignoreCase: true, out GrpcStatus status) => status,
+            _ => null,
+        };
+    }
 
     private static string? Read(HttpResponseMessage? response, string name)
     {
         if (response is null)
             return null;
-        bool isThere = response.Headers.NonValidated.TryGetValues(name, out HeaderStringValues values) || response.TrailingHeaders.NonValidated.TryGetValues(name, out values);
+        bool isThere = response.Headers.NonValidated.TryGetValues(name, out HeaderStringValues values)
+            || response.TrailingHeaders.NonValidated.TryGetValues(name, out values);
         return isThere ? values.ToString() : null;
     }
 }

@@ -14,7 +14,8 @@ internal static class GrpcFacts
 
     public static bool IsContentType(string? type) => type?.StartsWith("application/grpc", StringComparison.OrdinalIgnoreCase) == true;
 
-    public static GrpcStatus? ParseStatus(string? text) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int code) ? (GrpcStatus)code : null;
+    public static GrpcStatus? ParseStatus(string? text) =>
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int code) ? (GrpcStatus)code : null;
 
     /// <summary>The span's name for a path like <c>/package.Service/Method</c>.</summary>
     public static string NameOf(string path) => path.TrimStart('/');

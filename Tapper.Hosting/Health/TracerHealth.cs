@@ -8,7 +8,9 @@ internal sealed class TracerHealth(Tracer tracer) : IHealthCheck
     public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
     {
         TracerStats stats = tracer.Stats;
-        Dictionary<string, object> data = stats.Reporters.DistinctBy(reporter => reporter.Name).ToDictionary(reporter => reporter.Name, object (reporter) => reporter.ToString());
+        Dictionary<string, object> data = stats.Reporters
+            .DistinctBy(reporter => reporter.Name)
+            .ToDictionary(reporter => reporter.Name, object (reporter) => reporter.ToString());
         IEnumerable<string?> failing = stats.Reporters.Where(reporter => reporter.IsFailing).Select(reporter => $"{reporter.Name}: {reporter.LastError}");
         string failures = string.Join("; ", failing.Append(stats.CallbackProblem).OfType<string>());
         return Task.FromResult(failures.Length == 0 ? HealthCheckResult.Healthy(stats.ToString(), data) : HealthCheckResult.Degraded(failures, data: data));

@@ -18,7 +18,8 @@ internal static class TracerMetrics
         meter.CreateObservableUpDownCounter("tapper.queue.size", EachReporter(stats => stats.QueuedBytes), "By", "Bytes that wait to be sent");
         meter.CreateObservableCounter("tapper.spans.dropped", () => Dropped(tracer.Stats), "{span}", "Spans that will never be delivered");
         meter.CreateObservableUpDownCounter("tapper.traces.live", () => (long)tracer.Stats.LiveTraces, "{trace}", "Traces in progress");
-        meter.CreateObservableCounter("tapper.traces.unsampled_by_caller", () => tracer.Stats.UnsampledByCaller, "{trace}", "Traces whose caller said not to sample");
+        meter.CreateObservableCounter(
+            "tapper.traces.unsampled_by_caller", () => tracer.Stats.UnsampledByCaller, "{trace}", "Traces whose caller said not to sample");
     }
 
     private static IEnumerable<Measurement<long>> Dropped(TracerStats stats) =>

@@ -23,7 +23,12 @@ internal sealed class LibraryListeners : IDisposable
         _entityFramework = options.EntityFramework ? new EntityFrameworkSpans(tracer) : null;
         _sqlClient = options.KnownLibraries ? new SqlClientSpans(tracer) : null;
         if (!ActivityFields.AreReachable)
-            tracer.Recorder.Warnings.Raise("runtime", "This version of .NET does not let Tapper set an activity's ids, so logs and headers may name spans that are not reported. Upgrade Tapper.");
+        {
+            tracer.Recorder.Warnings.Raise(
+                "runtime",
+                "This version of .NET does not let Tapper set an activity's ids, so logs and headers may name spans that are not reported. "
+                + "Upgrade Tapper.");
+        }
     }
 
     public void Dispose()

@@ -3,7 +3,10 @@ using System.Diagnostics;
 
 namespace Tapping;
 
-/// <summary>One host's listener to activity sources. Their activities become spans with the same ids, so the headers that a library writes name a reported span.</summary>
+/// <summary>
+/// One host's listener to activity sources.
+/// Their activities become spans with the same ids, so the headers that a library writes name a reported span.
+/// </summary>
 internal sealed class ActivityBridge : IDisposable
 {
     private static readonly Lock s_lock = new();
@@ -73,7 +76,10 @@ internal sealed class ActivityBridge : IDisposable
     {
         AmbientFrame? top = Ambient.Top;
         Library library = LibraryOf(activity.Source)!;
-        if (SpanActivity.FrameOf(activity) is not null || !IsMine(activity.Source, activity.Kind, top is null ? activity.ParentSpanId : default, top) || HasSpanAlready(library))
+        if (SpanActivity.FrameOf(activity) is not null)
+            return;
+        ActivitySpanId parent = top is null ? activity.ParentSpanId : default;
+        if (!IsMine(activity.Source, activity.Kind, parent, top) || HasSpanAlready(library))
             return;
         Placement placement = ActivityPlacement.Of(library, activity.OperationName, activity.Kind, ActivityPlacement.ParentageOf(activity), top);
         if (placement != Placement.None)

@@ -18,7 +18,9 @@ internal sealed class BridgedSpan
 
     private BridgedSpan(Activity activity, Library library, Recorder recorder)
     {
-        (_activity, _library, _recorder) = (activity, library, recorder);
+        _activity = activity;
+        _library = library;
+        _recorder = recorder;
         _backdatedStart = IfBackdated(activity.StartTimeUtc);
     }
 
@@ -156,6 +158,11 @@ internal sealed class BridgedSpan
         Tapper.Integration.FinishAfterChildren(id, timestamp: end);
     }
 
-    // Otherwise the trace's own clock counts. A fake one is far from the activity's, so a pause must not pass for backdating there.
-    private DateTimeOffset? IfBackdated(DateTime time) => (DateTime.UtcNow - time).TotalMilliseconds > (_recorder.Time == TimeProvider.System ? 1 : 10_000) ? time : null;
+    // A time that was not backdated is left to the trace's own clock. A fake clock is far from the activity's time,
+    // so with one the tolerance is wide, or a mere pause would be taken for backdating.
+    private DateTimeOffset? IfBackdated(DateTime time)
+    {
+        int toleratedMilliseconds = _recorder.Time == TimeProvider.System ? 1 : 10_000;
+        return (DateTime.UtcNow - time).TotalMilliseconds > toleratedMilliseconds ? time : null;
+    }
 }

@@ -14,11 +14,12 @@ internal static class LibraryFacts
         string? system = Text(activity, OpenTelemetryKeys.DatabaseSystem) ?? Text(activity, OpenTelemetryKeys.OldDatabaseSystem);
         string queryKey = activity.GetTagItem(OpenTelemetryKeys.Query) is null ? OpenTelemetryKeys.OldQuery : OpenTelemetryKeys.Query;
         string? sql = SpeaksSql(system) ? Text(activity, queryKey) : null;
+        bool hasScope = id.Trace!.Recorder.WantsConventions && activity.Source.Name.Length > 0;
         Tapper.UpdateSpan(id,
             activity.Source.Name.Length == 0 ? default : Annotate.Tag(TagKeys.LocalComponent, activity.Source.Name),
             sql is null ? default : Annotate.SqlQuery(sql),
             Annotate.Remote(RemoteOf(activity, system)),
-            id.Trace!.Recorder.WantsConventions && activity.Source.Name.Length > 0 ? Annotate.Conventions(s_scopes.GetValue(activity.Source, ScopeOf)) : default);
+            hasScope ? Annotate.Conventions(s_scopes.GetValue(activity.Source, ScopeOf)) : default);
         // One copy of a query is enough, and a rule that redacts sql.query must not miss a second. A listed source keeps its own tags.
         ActivityFacts.Record(id, activity, omittedTag: sql is null || library.IsListed ? null : queryKey);
         if (library.HidesFailuresIn is { } code && EscapedExceptions.Of(activity, code) is { } fault)

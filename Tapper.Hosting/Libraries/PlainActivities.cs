@@ -34,7 +34,8 @@ internal static class PlainActivities
 
     // ASP.NET Core and HttpClient make one for each request, and Tapper records those in its own way.
     private static bool IsFrameworks(Activity activity) =>
-        activity.OperationName.StartsWith("Microsoft.AspNetCore.", StringComparison.Ordinal) || activity.OperationName.StartsWith("System.Net.", StringComparison.Ordinal);
+        activity.OperationName.StartsWith("Microsoft.AspNetCore.", StringComparison.Ordinal)
+        || activity.OperationName.StartsWith("System.Net.", StringComparison.Ordinal);
 
     private static void Start(Activity activity)
     {

@@ -36,14 +36,16 @@ internal sealed class CallersIntent(CancellationToken outermost)
         return intent.Outermost.IsCancellationRequested ? RanOutByItself(intent.Outermost) : !intent._hasAnswer;
     }
 
-    private static CallersIntent? Of(HttpRequestMessage request) => Handler.IsInUse && request.Options.TryGetValue(s_key, out CallersIntent? intent) ? intent : null;
+    private static CallersIntent? Of(HttpRequestMessage request) =>
+        Handler.IsInUse && request.Options.TryGetValue(s_key, out CallersIntent? intent) ? intent : null;
 
     // True for a linked source that is cancelled while none of those that it follows is. No public member shows them.
     private static bool RanOutByItself(CancellationToken token)
     {
         if (s_sourceOfToken?.GetValue(token) is not { } source)
             return true;
-        List<CancellationTokenRegistration> links = [.. source.GetType().GetFields(Private).Select(field => field.GetValue(source)).OfType<CancellationTokenRegistration>()];
+        IEnumerable<object?> fieldValues = source.GetType().GetFields(Private).Select(field => field.GetValue(source));
+        List<CancellationTokenRegistration> links = [.. fieldValues.OfType<CancellationTokenRegistration>()];
         return links.Count > 0 && !links.Exists(link => link.Token.IsCancellationRequested);
     }
 

@@ -53,7 +53,8 @@ internal static class HttpCallFacts
         ]);
     }
 
-    private static SpanConventions Speaking(string version) => new("HttpMessageHandler", [new SpanTag(OpenTelemetryKeys.ProtocolVersion, new TagValue(version))]);
+    private static SpanConventions Speaking(string version) =>
+        new("HttpMessageHandler", [new SpanTag(OpenTelemetryKeys.ProtocolVersion, new TagValue(version))]);
 
     private static SpanConventions ConventionsOf(Version version) => version switch
     {
@@ -63,7 +64,8 @@ internal static class HttpCallFacts
         _ => s_http11,
     };
 
-    private static Delta SizeOf(HttpRequestMessage request) => request.Content is { } body && LengthOf(body) is { } size ? Annotate.HttpRequestSize(size) : default;
+    private static Delta SizeOf(HttpRequestMessage request) =>
+        request.Content is { } body && LengthOf(body) is { } size ? Annotate.HttpRequestSize(size) : default;
 
     private static long? LengthOf(HttpContent content)
     {

@@ -49,5 +49,6 @@ internal static class HttpEvents
     }
 
     private static void Warn(Exception fault) =>
-        Tracer.Of(Ambient.Current)?.Recorder.Warnings.Raise("http", $"An HTTP call could not be traced: {SafeText.Describe(fault)}. The call itself was not affected.");
+        Tracer.Of(Ambient.Current)?.Recorder.Warnings.Raise(
+            "http", $"An HTTP call could not be traced: {SafeText.Describe(fault)}. The call itself was not affected.");
 }

@@ -2,7 +2,10 @@ using System.Diagnostics;
 
 namespace Tapping;
 
-/// <summary>Keeps .NET from sending a request's activity to a host that is to get no such headers. A propagator writes nothing for an activity without an id.</summary>
+/// <summary>
+/// Keeps .NET from sending a request's activity to a host that is to get no such headers.
+/// A propagator writes nothing for an activity without an id.
+/// </summary>
 internal sealed class MutedActivity(Activity activity, string? spanId)
 {
     public static MutedActivity? Of(Activity activity)

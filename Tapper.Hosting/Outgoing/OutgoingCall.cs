@@ -24,7 +24,12 @@ internal sealed class OutgoingCall
 
     private OutgoingCall(HttpRequestMessage request, Uri url, Tracer tracer, TapperId parent, TapperId id, Activity? grpcCall)
     {
-        (_request, _url, _tracer, _parent, _id, _grpcCall) = (request, url, tracer, parent, id, grpcCall);
+        _request = request;
+        _url = url;
+        _tracer = tracer;
+        _parent = parent;
+        _id = id;
+        _grpcCall = grpcCall;
         _getsHeaders = TraceHeaders.MayGoTo(url, tracer.Options.Http.PropagateTo);
     }
 
@@ -34,7 +39,10 @@ internal sealed class OutgoingCall
     // A gRPC call's own span stands for its request.
     private bool HasOwnSpan => _id != _parent;
 
-    /// <summary>Starts an attempt for a handler and makes it current. Outside any trace it starts one. Null if the request is not traced, or is already.</summary>
+    /// <summary>
+    /// Starts an attempt for a handler and makes it current.
+    /// Outside any trace it starts one. Null if the request is not traced, or is already.
+    /// </summary>
     public static OutgoingCall? StartInHandler(HttpRequestMessage? request, Tracer? fallback)
     {
         if (request?.RequestUri is not { IsAbsoluteUri: true } url || Current?.IsFor(request) == true || IsExporters(request))
@@ -134,9 +142,14 @@ internal sealed class OutgoingCall
         return id.IsIgnored ? null : new OutgoingCall(request, url, tracer, parent ?? default, id, grpcCall);
     }
 
-    // Tracing what an exporter sends would give it more to send. OpenTelemetry's say so in their flow or in their user agent.
-    private static bool IsExporters(HttpRequestMessage request) => OpenTelemetryApi.SuppressesTracing
-        || (request.Headers.NonValidated.TryGetValues("User-Agent", out var agent) && agent.ToString().Contains("OTel-OTLP-Exporter", StringComparison.Ordinal));
+    // Tracing what an exporter sends would give it more to send. OpenTelemetry's exporters suppress tracing, or name themselves in the user agent.
+    private static bool IsExporters(HttpRequestMessage request)
+    {
+        if (OpenTelemetryApi.SuppressesTracing)
+            return true;
+        return request.Headers.NonValidated.TryGetValues("User-Agent", out var agent)
+            && agent.ToString().Contains("OTel-OTLP-Exporter", StringComparison.Ordinal);
+    }
 
     // A handler further down may send a copy. A redirect changes the request's URL, and a token's request has another.
     private bool IsFor(HttpRequestMessage request) => request == _request || (request.RequestUri == _url && request.Method == _request.Method);

@@ -16,5 +16,6 @@ internal sealed class TraceEveryClient(Tracer tracer) : IHttpMessageHandlerBuild
     };
 
     // The factory's own handlers only log.
-    private static bool MayCancelAttempts(DelegatingHandler handler) => handler is not TapperHandler && handler.GetType().Assembly != typeof(HttpMessageHandlerBuilder).Assembly;
+    private static bool MayCancelAttempts(DelegatingHandler handler) =>
+        handler is not TapperHandler && handler.GetType().Assembly != typeof(HttpMessageHandlerBuilder).Assembly;
 }

@@ -13,7 +13,11 @@ internal static class TraceHeaders
     {
         for (int i = 0; i < hosts.Count; i++)
         {
-            if (hosts[i] == "*" || UserPattern.Matches(hosts[i], url.Host) || (hosts[i].Contains(':') && UserPattern.Matches(hosts[i], $"{url.Host}:{url.Port}")))
+            string host = hosts[i];
+            if (host == "*" || UserPattern.Matches(host, url.Host))
+                return true;
+            bool namesPort = host.Contains(':');
+            if (namesPort && UserPattern.Matches(host, $"{url.Host}:{url.Port}"))
                 return true;
         }
         return false;

@@ -51,10 +51,14 @@ internal sealed class HostedSettings(IConfiguration configuration, IHostEnvironm
         foreach (IConfigurationSection child in section.GetChildren())
             fields.Fields[child.Key] = ToNode(child, section.Key);
         // JSON's {} and null both arrive as no value. For a reporter, "console": {} is the usual meaning.
-        return fields.Fields.Count > 0 || (section.Value is null && Setting.Matches(parentKey, nameof(TracerOptions.Reporters))) ? fields
-            : section.Value is { } value ? new ConfigText(value.Trim(), origin)
-            : new ConfigNull(origin);
+        if (fields.Fields.Count > 0 || (section.Value is null && Setting.Matches(parentKey, nameof(TracerOptions.Reporters))))
+            return fields;
+        return section.Value is { } value ? new ConfigText(value.Trim(), origin) : new ConfigNull(origin);
     }
 
-    private ConfigNode? ReadSection() => configuration.GetSection(OptionsLoader.Root) is var section && section.GetChildren().Any() ? ToNode(section, section.Key) : null;
+    private ConfigNode? ReadSection()
+    {
+        IConfigurationSection section = configuration.GetSection(OptionsLoader.Root);
+        return section.GetChildren().Any() ? ToNode(section, section.Key) : null;
+    }
 }

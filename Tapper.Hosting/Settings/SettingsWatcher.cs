@@ -20,7 +20,9 @@ internal sealed partial class SettingsWatcher : IDisposable
 
     public SettingsWatcher(HostedSettings settings, Tracer tracer, ILogger logger)
     {
-        (_settings, _tracer, _logger) = (settings, tracer, logger);
+        _settings = settings;
+        _tracer = tracer;
+        _logger = logger;
         _applied = tracer.Options;
         using AsyncFlowControl? noCapture = ExecutionContext.IsFlowSuppressed() ? null : ExecutionContext.SuppressFlow();
         _sectionWatch = ChangeToken.OnChange(settings.WatchSection, () => Guard(Apply));
@@ -72,10 +74,14 @@ internal sealed partial class SettingsWatcher : IDisposable
         catch (Exception fault)
         {
             string cause = fault is TapperConfigurationException invalid ? string.Join(" ", invalid.Problems) : SafeText.Describe(fault);
-            _tracer.Recorder.Warnings.Raise($"reload {cause.GetHashCode(StringComparison.Ordinal) & 0xff}", $"The edited settings were not applied, and the old ones stay. {cause}");
+            string topic = $"reload {cause.GetHashCode(StringComparison.Ordinal) & 0xff}";
+            _tracer.Recorder.Warnings.Raise(topic, $"The edited settings were not applied, and the old ones stay. {cause}");
         }
     }
 
-    [LoggerMessage(EventId = 2, Level = LogLevel.Information, Message = "Tapper applied its edited settings for 'enabled', 'sampling' and 'logging'. Other keys need a restart.")]
+    [LoggerMessage(
+        EventId = 2,
+        Level = LogLevel.Information,
+        Message = "Tapper applied its edited settings for 'enabled', 'sampling' and 'logging'. Other keys need a restart.")]
     private static partial void LogApplied(ILogger logger);
 }

@@ -12,7 +12,8 @@ internal interface ICapturedState
 internal static class EntryBuilder
 {
     /// <summary>False if a redaction rule drops the entry.</summary>
-    public static bool Fill<TState>(LogEntry entry, TState state, Exception? exception, Func<TState, Exception?, string> formatter, LogSettings settings, ref ValueCapture capture)
+    public static bool Fill<TState>(
+        LogEntry entry, TState state, Exception? exception, Func<TState, Exception?, string> formatter, LogSettings settings, ref ValueCapture capture)
     {
         IReadOnlyList<KeyValuePair<string, object?>> given = PairsOf(state, settings);
         entry.ValueFields = Capture(given, ref capture, out string? template);
@@ -54,9 +55,15 @@ internal static class EntryBuilder
                 continue; // A template with more holes than arguments.
             }
             if (pair.Key == MessageTemplate.Key)
+            {
                 template = pair.Value as string;
-            else if (!capture.TryPut(fields ??= new(count), ValueCapture.KeyOf(MessageTemplate.NameOf(pair.Key ?? "")), pair.Value, opensObjects: pair.Key is ['@', ..]))
-                i = Math.Max(i, count - 2); // The template comes last.
+                continue;
+            }
+            fields ??= new(count);
+            string key = ValueCapture.KeyOf(MessageTemplate.NameOf(pair.Key ?? ""));
+            bool hadRoom = capture.TryPut(fields, key, pair.Value, opensObjects: pair.Key is ['@', ..]);
+            if (!hadRoom)
+                i = Math.Max(i, count - 2); // Skips to the last pair, which is the template.
         }
         return fields ?? LogFields.Empty;
     }

@@ -17,7 +17,9 @@ internal sealed class LogScopes
         if (own.Count == 0 && state is not ValuesState)
         {
             object? whole = capture.Capture(template ?? (object?)state, opensObjects: false);
-            own = whole as LogFields ?? new() { { PlainKey, whole is string text && Context.Find(PlainKey) is string outer ? capture.Text($"{outer} => {text}") : whole } };
+            if (whole is string text && Context.Find(PlainKey) is string outer)
+                whole = capture.Text($"{outer} => {text}");
+            own = whole as LogFields ?? new() { { PlainKey, whole } };
         }
         return _top.Value = new Scope(this, _top.Value, own, _top.Value?.Request);
     }

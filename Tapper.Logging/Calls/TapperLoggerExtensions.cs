@@ -25,14 +25,16 @@ public static class TapperLoggerExtensions
     }
 
     /// <summary>Logs a message that is costly to make. It is made only if the level is enabled, in a span with this name.</summary>
-    public static void LogInSpan(this ILogger logger, LogLevel level, string spanName, Func<string> message) => logger.LogInSpan(level, spanName, null, message);
+    public static void LogInSpan(this ILogger logger, LogLevel level, string spanName, Func<string> message) =>
+        logger.LogInSpan(level, spanName, null, message);
 
     /// <summary>The same with a resource, which the span gets, and which stands before the message as <c>resource: message</c>.</summary>
     public static void LogInSpan(this ILogger logger, LogLevel level, string spanName, string? resource, Func<string> message)
     {
         if (!logger.IsEnabled(level))
             return;
-        using TraceScope span = Ambient.Top is null ? default : Tapper.Ctx.Span(spanName, annotations: [resource is null ? default : Annotate.Resource(resource)]);
+        Delta resourceTag = resource is null ? default : Annotate.Resource(resource);
+        using TraceScope span = Ambient.Top is null ? default : Tapper.Ctx.Span(spanName, annotations: [resourceTag]);
         try
         {
             logger.LogState(level, resource is null ? message() ?? "" : $"{resource}: {message()}");

@@ -88,8 +88,13 @@ internal sealed class EntryRedactor(Redactor rules)
     }
 
     // A rule for an exception's field covers that field of its inner exceptions too.
-    private string StrictestName(string path) =>
-        path.StartsWith(ExceptionPath, StringComparison.Ordinal) && path.Replace("inner.", "", StringComparison.Ordinal) is var outer && rules.ActionFor(outer) > rules.ActionFor(path) ? outer : path;
+    private string StrictestName(string path)
+    {
+        if (!path.StartsWith(ExceptionPath, StringComparison.Ordinal))
+            return path;
+        string outer = path.Replace("inner.", "", StringComparison.Ordinal);
+        return rules.ActionFor(outer) > rules.ActionFor(path) ? outer : path;
+    }
 
     private LogFields Clean(LogFields fields, string prefix)
     {
@@ -114,12 +119,17 @@ internal sealed class EntryRedactor(Redactor rules)
     private object? Clean(string path, object? value)
     {
         string name = StrictestName(path);
-        RedactionResult result = value is LogFields or List<object?> ? new(rules.ActionFor(_section + name)) : Inspect(name, value is null ? "" : SafeText.Of(value));
+        RedactionResult result = value switch
+        {
+            LogFields or List<object?> => new(rules.ActionFor(_section + name)),
+            null => Inspect(name, ""),
+            _ => Inspect(name, SafeText.Of(value)),
+        };
         // The inside is searched even if it is replaced whole, since it may hold a key that filters.
         object? inside = value switch
         {
             LogFields fields => Clean(fields, path + "."),
-            List<object?> items when items.ConvertAll(item => Clean(path, item)) is var kept && !kept.SequenceEqual(items) => kept.FindAll(item => item != s_removed),
+            List<object?> items => CleanItems(path, items),
             _ => value,
         };
         if (result.Action == RedactionAction.Keep)
@@ -128,6 +138,13 @@ internal sealed class EntryRedactor(Redactor rules)
         HasChanged = true;
         NoteSecrets(value);
         return result.Action == RedactionAction.Redact ? result.Text : s_removed;
+    }
+
+    /// <summary>Gives the same list if no item changes.</summary>
+    private List<object?> CleanItems(string path, List<object?> items)
+    {
+        List<object?> cleaned = items.ConvertAll(item => Clean(path, item));
+        return cleaned.SequenceEqual(items) ? items : cleaned.FindAll(item => item != s_removed);
     }
 
     private RedactionResult Inspect(string name, string text) => LoggedBytes.Behind(text) is { } bytes

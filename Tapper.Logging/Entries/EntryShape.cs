@@ -9,8 +9,12 @@ internal static class EntryShape
     public const string MessageKey = "message";
 
     /// <summary>Whether a user's key would pass for one of ours, or for a field inside one, also as logfmt spells it.</summary>
-    public static bool IsReserved(string key) =>
-        Logfmt.KeyOf(key).AsSpan(0, key.IndexOf('.') is >= 0 and int dot ? dot : key.Length) is "dt" or "level" or MessageKey or "trace_id" or "span_id" or "request_id" or "category" or "context" or "exception" or ValuesKey;
+    public static bool IsReserved(string key)
+    {
+        int dot = key.IndexOf('.');
+        ReadOnlySpan<char> firstPart = Logfmt.KeyOf(key).AsSpan(0, dot >= 0 ? dot : key.Length);
+        return firstPart is "dt" or "level" or MessageKey or "trace_id" or "span_id" or "request_id" or "category" or "context" or "exception" or ValuesKey;
+    }
 
     /// <summary>Empties the list and fills it, so that a writer can keep one for all entries.</summary>
     public static LogFields Fill(LogFields root, LogEntry entry, bool leadsWithTime = true, bool leadsWithLevel = true, bool hasMetadata = true)

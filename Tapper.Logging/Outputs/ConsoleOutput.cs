@@ -45,7 +45,13 @@ internal sealed class ConsoleOutput(Warnings warnings) : OutputPump("console", w
 
     protected override void Stop() => _json.Release();
 
-    private static string? ColorOf(LogLevel level) => level switch { < LogLevel.Information => Terminal.Dim, LogLevel.Information => null, LogLevel.Warning => Terminal.Yellow, _ => Terminal.Red };
+    private static string? ColorOf(LogLevel level) => level switch
+    {
+        < LogLevel.Information => Terminal.Dim,
+        LogLevel.Information => null,
+        LogLevel.Warning => Terminal.Yellow,
+        _ => Terminal.Red,
+    };
 
     private void Append(LogEntry entry, ConsoleLogOptions options, string? color)
     {

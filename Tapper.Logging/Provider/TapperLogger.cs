@@ -72,15 +72,17 @@ internal sealed class TapperLogger(TapperLoggerProvider provider, string categor
         bool isKept = true, isWhole = false;
         try
         {
-            if (isWhole = ++s_depth <= DeepestReentry)
-                isKept = EntryBuilder.Fill(entry, state, exception, formatter, settings, ref capture);
-            else
-                isKept = false;
+            s_depth++;
+            isWhole = s_depth <= DeepestReentry;
+            isKept = isWhole && EntryBuilder.Fill(entry, state, exception, formatter, settings, ref capture);
         }
         catch (Exception fault)
         {
             // Nothing that redaction has not seen may stay.
-            (entry.Message, entry.ValueFields, entry.ContextFields, entry.ExceptionFields) = ($"[the entry's state threw {fault.GetType().Name}]", LogFields.Empty, LogFields.Empty, null);
+            entry.Message = $"[the entry's state threw {fault.GetType().Name}]";
+            entry.ValueFields = LogFields.Empty;
+            entry.ContextFields = LogFields.Empty;
+            entry.ExceptionFields = null;
             isWhole = false;
         }
         finally

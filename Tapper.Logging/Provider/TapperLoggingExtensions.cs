@@ -19,7 +19,8 @@ public static class TapperLoggingExtensions
             services.AddSingleton(new LoggingChange(configure));
         services.AddTapperSettings();
         services.TryAddSingleton(Create);
-        services.TryAddEnumerable(ServiceDescriptor.Singleton<ILoggerProvider, TapperLoggerProvider>(provider => provider.GetRequiredService<TapperLoggerProvider>()));
+        services.TryAddEnumerable(
+            ServiceDescriptor.Singleton<ILoggerProvider, TapperLoggerProvider>(provider => provider.GetRequiredService<TapperLoggerProvider>()));
         services.TryAddSingleton<IRequestLog, RequestLog>();
         HostModules.Web?.AddTo(services, traces: false);
         return logging;

@@ -32,12 +32,18 @@ internal sealed class RedactedException : Exception
     public override string ToString() =>
         $"{_type}: {Message}{(InnerException is null ? "" : $"\n ---> {InnerException}")}{(StackTrace is null ? "" : $"\n{StackTrace}")}";
 
-    private static Exception? CauseIn(LogFields redacted) => (redacted.Find("inner") as List<object?>)?.OfType<LogFields>().Select(cause => new RedactedException(cause)).ToList() switch
+    private static Exception? CauseIn(LogFields redacted)
     {
-        null or [] => null,
-        [var only] => only,
-        var all => new AggregateException(all),
-    };
+        if (redacted.Find("inner") is not List<object?> inner)
+            return null;
+        List<RedactedException> causes = [.. inner.OfType<LogFields>().Select(cause => new RedactedException(cause))];
+        return causes switch
+        {
+            [] => null,
+            [var only] => only,
+            _ => new AggregateException(causes),
+        };
+    }
 
     // Exception reporters also send its text, its Data and its own properties.
     private static bool HoldsSecret(Exception exception, Redactor rules, int depth)
@@ -49,7 +55,14 @@ internal sealed class RedactedException : Exception
         var extras = new LogFields { { "text", capture.Text(SafeText.Of(exception)) } };
         foreach ((object? key, object? value) in data.Concat(properties))
             capture.TryPut(extras, ValueCapture.KeyOf(key), value, opensObjects: false);
-        IEnumerable<Exception> causes = (exception as AggregateException)?.InnerExceptions.AsEnumerable() ?? (exception.InnerException is { } only ? [only] : []);
-        return capture.HasHidden || new EntryRedactor(rules).CleanContext(extras) != extras || (depth > 0 && causes.Any(cause => HoldsSecret(cause, rules, depth - 1)));
+        if (capture.HasHidden || new EntryRedactor(rules).CleanContext(extras) != extras)
+            return true;
+        IEnumerable<Exception> causes = exception switch
+        {
+            AggregateException aggregate => aggregate.InnerExceptions,
+            { InnerException: { } only } => [only],
+            _ => [],
+        };
+        return depth > 0 && causes.Any(cause => HoldsSecret(cause, rules, depth - 1));
     }
 }

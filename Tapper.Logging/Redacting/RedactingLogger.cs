@@ -5,7 +5,8 @@ using Microsoft.Extensions.Logging;
 namespace Tapping;
 
 /// <summary>Passes a call on as it was made, unless a rule matches. Providers then get redacted copies of its state and exception.</summary>
-internal sealed class RedactingLogger(ILogger inner, string category, Func<LogSettings> currentSettings, Action countFiltered, AsyncLocal<bool> isInFilteredScope) : ILogger
+internal sealed class RedactingLogger(
+    ILogger inner, string category, Func<LogSettings> currentSettings, Action countFiltered, AsyncLocal<bool> isInFilteredScope) : ILogger
 {
     // A property that logs as it is read would otherwise overflow the stack.
     private const int DeepestReentry = 2;
@@ -78,7 +79,9 @@ internal sealed class RedactingLogger(ILogger inner, string category, Func<LogSe
     private static object? RedactScope<TState>(TState state, Redactor rules, EntryRedactor redactor)
     {
         var capture = new ValueCapture();
-        IReadOnlyList<KeyValuePair<string, object?>> given = state is ITuple { Length: 2 } pair && pair[0] is string key ? [new(key, pair[1])] : EntryBuilder.PairsOf(state);
+        IReadOnlyList<KeyValuePair<string, object?>> given = state is ITuple { Length: 2 } pair && pair[0] is string key
+            ? [new(key, pair[1])]
+            : EntryBuilder.PairsOf(state);
         LogFields values = EntryBuilder.Capture(given, ref capture, out string? template);
         LogFields cleaned = redactor.CleanContext(template is null ? values : redactor.HideBehindKeys(values, template));
         string text = SafeText.Of(state!);

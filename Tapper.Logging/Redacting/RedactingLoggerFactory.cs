@@ -7,7 +7,8 @@ internal sealed class RedactingLoggerFactory(ILoggerFactory inner, Func<LogSetti
 {
     private readonly AsyncLocal<bool> _isInFilteredScope = new();
 
-    public ILogger CreateLogger(string categoryName) => new RedactingLogger(inner.CreateLogger(categoryName), categoryName, settings, countFiltered, _isInFilteredScope);
+    public ILogger CreateLogger(string categoryName) =>
+        new RedactingLogger(inner.CreateLogger(categoryName), categoryName, settings, countFiltered, _isInFilteredScope);
 
     public void AddProvider(ILoggerProvider provider) => inner.AddProvider(provider);
 

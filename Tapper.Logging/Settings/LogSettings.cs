@@ -41,7 +41,9 @@ internal sealed class LogSettings
     /// <summary>Reading the settings made the outputs that they name, and code may have made its own again. Only the first ones run.</summary>
     public void DisposeOutputsExcept(ILogOutput[] running)
     {
-        IEnumerable<ILogOutput> remade = Options.Outputs.Zip(running).Where(pair => pair.First.Output!.GetType() == pair.Second.GetType()).Select(pair => pair.First.Output!);
+        IEnumerable<ILogOutput> remade = Options.Outputs.Zip(running)
+            .Where(pair => pair.First.Output!.GetType() == pair.Second.GetType())
+            .Select(pair => pair.First.Output!);
         foreach (IDisposable unused in _namedOutputs.Concat(remade).Except<object>(running, ReferenceEqualityComparer.Instance).OfType<IDisposable>())
         {
             try

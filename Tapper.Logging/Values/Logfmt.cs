@@ -14,7 +14,13 @@ internal readonly struct Logfmt(StringBuilder line, bool escapesNewLines)
         return text.ToString();
     }
 
-    public static string KeyOf(string key) => key.Length == 0 ? "_" : SafeText.WellFormed(key.All(IsPlain) ? key : string.Concat(key.Select(c => IsPlain(c) ? c : '_')));
+    public static string KeyOf(string key)
+    {
+        if (key.Length == 0)
+            return "_";
+        string plain = key.All(IsPlain) ? key : string.Concat(key.Select(c => IsPlain(c) ? c : '_'));
+        return SafeText.WellFormed(plain);
+    }
 
     private static bool IsPlain(char c) => c is not ('=' or '"' or '\\') && !char.IsWhiteSpace(c) && !TerminalText.IsUnsafe(c);
 

@@ -22,17 +22,23 @@ internal sealed class ObjectShape
 
     private ObjectShape(Type type)
     {
-        Type? pair = type.GetInterfaces().Where(face => Is(face, typeof(IEnumerable<>))).Select(face => face.GenericTypeArguments[0]).FirstOrDefault(item => Is(item, typeof(KeyValuePair<,>)));
+        Type? pair = type.GetInterfaces()
+            .Where(face => Is(face, typeof(IEnumerable<>)))
+            .Select(face => face.GenericTypeArguments[0])
+            .FirstOrDefault(item => Is(item, typeof(KeyValuePair<,>)));
         IsMap = pair is not null || type.IsAssignableTo(typeof(IDictionary));
         _members = pair is not null ? [pair.GetProperty("Key")!, pair.GetProperty("Value")!] :
         [
-            .. type.GetProperties(BindingFlags.Public | BindingFlags.Instance).Where(property => property.GetMethod is { IsPublic: true } && property.GetIndexParameters().Length == 0),
+            .. type.GetProperties(BindingFlags.Public | BindingFlags.Instance)
+                .Where(property => property.GetMethod is { IsPublic: true } && property.GetIndexParameters().Length == 0),
             .. type.GetFields(BindingFlags.Public | BindingFlags.Instance),
         ];
         IsData = type.IsDefined(typeof(CompilerGeneratedAttribute)) || type.IsAssignableTo(typeof(ITuple)) || Is(type, typeof(KeyValuePair<,>))
             || IsRecordWithStockText(type);
-        IsCollection = type.IsAssignableTo(typeof(ICollection)) || type.GetInterfaces().Any(face => Is(face, typeof(IReadOnlyCollection<>)) || Is(face, typeof(ICollection<>)));
-        IsOpaque = s_opaque.Any(type.IsAssignableTo) || Is(type, typeof(ValueTask<>)) || Is(type, typeof(Lazy<>)) || (_members.Length == 0 && !type.IsAssignableTo(typeof(IEnumerable)));
+        IsCollection = type.IsAssignableTo(typeof(ICollection))
+            || type.GetInterfaces().Any(face => Is(face, typeof(IReadOnlyCollection<>)) || Is(face, typeof(ICollection<>)));
+        bool hasNothingToShow = _members.Length == 0 && !type.IsAssignableTo(typeof(IEnumerable));
+        IsOpaque = s_opaque.Any(type.IsAssignableTo) || Is(type, typeof(ValueTask<>)) || Is(type, typeof(Lazy<>)) || hasNothingToShow;
     }
 
     public bool IsOpaque { get; }
@@ -60,8 +66,11 @@ internal sealed class ObjectShape
     }
 
     public IEnumerable<(object? Key, object? Value)> MembersOf(object value) => IsMap
-        ? ((IEnumerable)value).Cast<object>().Select(item => item is DictionaryEntry entry ? (entry.Key, entry.Value) : (Read(item, _members[0]), Read(item, _members[1])))
+        ? ((IEnumerable)value).Cast<object>().Select(ReadPair)
         : _members.Select(member => ((object?)member.Name, Read(value, member)));
+
+    private (object? Key, object? Value) ReadPair(object item) =>
+        item is DictionaryEntry entry ? (entry.Key, entry.Value) : (Read(item, _members[0]), Read(item, _members[1]));
 
     private static object? Read(object owner, MemberInfo member) => Read(owner, member is FieldInfo field ? field.GetValue : ((PropertyInfo)member).GetValue);
 

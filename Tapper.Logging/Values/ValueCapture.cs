@@ -25,7 +25,10 @@ internal struct ValueCapture()
     /// <summary>Whether a limit took anything.</summary>
     public bool HasCut { get; set; }
 
-    /// <summary>Whether the originals hold something that the copies do not show: what a limit took, the secrets of a URL, or what cannot be read twice alike.</summary>
+    /// <summary>
+    /// Whether the originals hold something that the copies do not show:
+    /// what a limit took, the secrets of a URL, or what cannot be read twice alike.
+    /// </summary>
     public readonly bool HasHidden => HasCut || _hasUnseen;
 
     /// <summary>Whether a value was more than a number or a short text, so that its owner's formatter may be slow, endless, throw or show a secret.</summary>

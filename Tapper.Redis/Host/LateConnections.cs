@@ -15,13 +15,18 @@ internal sealed class LateConnections(IServiceCollection registered, IServicePro
         {
             try
             {
-                RedisModule.TryTrace(late.IsKeyedService ? services.GetRequiredKeyedService(late.ServiceType, late.ServiceKey) : services.GetRequiredService(late.ServiceType));
+                object connection = late.IsKeyedService
+                    ? services.GetRequiredKeyedService(late.ServiceType, late.ServiceKey)
+                    : services.GetRequiredService(late.ServiceType);
+                RedisModule.TryTrace(connection);
             }
             catch (Exception fault)
             {
                 // Only the type, since the message may quote the connection string.
                 services.GetRequiredService<Tracer>().Recorder.Warnings.Raise(
-                    "redis", $"A Redis connection is not traced, because making it at start-up threw {fault.GetType().Name}. Register it before AddTapper, or call AddTapper on it.");
+                    "redis",
+                    $"A Redis connection is not traced, because making it at start-up threw {fault.GetType().Name}. "
+                    + $"Register it before AddTapper, or call AddTapper on it.");
             }
         }
         return Task.CompletedTask;

@@ -34,11 +34,12 @@ internal sealed partial class AgentReply(ServiceRates rates, string? env)
         var found = new Dictionary<string, double>();
         foreach (JsonProperty entry in table.EnumerateObject())
         {
-            if (!entry.Name.StartsWith(ServicePart, StringComparison.Ordinal) || entry.Name[ServicePart.Length..].Split(EnvPart, 2) is not [string service, string itsEnv]
-                || entry.Value.ValueKind != JsonValueKind.Number || !entry.Value.TryGetDouble(out double rate) || rate is not (>= 0 and <= 1))
-            {
+            if (!entry.Name.StartsWith(ServicePart, StringComparison.Ordinal))
                 continue;
-            }
+            if (entry.Name[ServicePart.Length..].Split(EnvPart, 2) is not [string service, string itsEnv])
+                continue;
+            if (entry.Value.ValueKind != JsonValueKind.Number || !entry.Value.TryGetDouble(out double rate) || rate is not (>= 0 and <= 1))
+                continue;
             if ((service, itsEnv) is ("", "") || (service.Length > 0 && Normalize(itsEnv) == Normalize(env ?? "")))
                 found[service] = rate;
         }

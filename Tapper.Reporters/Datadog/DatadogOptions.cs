@@ -22,7 +22,8 @@ public sealed class DatadogOptions : HttpReporterOptions
         Dictionary<string, string> tags = CommonTags(context.Variables, context.Env, context.Version);
         var spans = new DatadogSpan(context.Endpoint.Service, new Dictionary<string, string>(Services), tags);
         HttpTarget target = DatadogVariables.Target(Url ?? DatadogVariables.AgentUrl(context.Variables), context.Variables, Headers, Handler);
-        return new HttpDestination<FinishedTrace>(new DatadogWireFormat(spans, new AgentReply(context.Rates, tags.GetValueOrDefault("env"))), target.NewSender(context.Time));
+        var reply = new AgentReply(context.Rates, tags.GetValueOrDefault("env"));
+        return new HttpDestination<FinishedTrace>(new DatadogWireFormat(spans, reply), target.NewSender(context.Time));
     }
 
     internal Dictionary<string, string> CommonTags(Variables variables, string? env, string? version)

@@ -39,11 +39,18 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
 
     public void Load(FinishedSpan span, FinishedTrace trace, bool isTopLevel)
     {
-        (_plain, _method, _query, _resource, Type, TakesCommonTags) = (null, null, null, null, null, true);
+        _plain = null;
+        _method = null;
+        _query = null;
+        _resource = null;
         _component = null;
+        Type = null;
+        TakesCommonTags = true;
         if (!isTopLevel && span != trace.SpanArray[0] && IsPlain(span))
         {
-            (_plain, Name, Resource) = (span, span.Name, span.Name);
+            _plain = span;
+            Name = span.Name;
+            Resource = span.Name;
             return;
         }
         _fields.Clear();
@@ -91,7 +98,9 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
     private static string UrlOf(FinishedSpan span, string path)
     {
         string target = span.Tag(TagKeys.HttpQuery) is { } query ? $"{path}?{query}" : path;
-        if (span.Conventions is not { } facts || facts.Find(OpenTelemetryKeys.UrlScheme) is not { } scheme || facts.Find(TagKeys.ServerAddress)?.Text is not { } host)
+        if (span.Conventions is not { } facts)
+            return target;
+        if (facts.Find(OpenTelemetryKeys.UrlScheme) is not { } scheme || facts.Find(TagKeys.ServerAddress)?.Text is not { } host)
             return target;
         string port = facts.Find(OpenTelemetryKeys.ServerPort) is { } given ? $":{given}" : "";
         return host.Contains(':') ? $"{scheme}://[{host}]{port}{target}" : $"{scheme}://{host}{port}{target}";
@@ -146,7 +155,10 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
     {
         bool isHttp = _method is not null && span.Kind is SpanKind.Server or SpanKind.Client;
         // Datadog shows one operation for a service and lists its resources, so a route must not be the operation.
-        Name = !isHttp || !IsNamedByMethod(span.Name) ? span.Name : span.Kind == SpanKind.Server ? "http.server.request" : "http.client.request";
+        if (isHttp && IsNamedByMethod(span.Name))
+            Name = span.Kind == SpanKind.Server ? "http.server.request" : "http.client.request";
+        else
+            Name = span.Name;
         Resource = _resource ?? _query ?? span.Name;
         Type ??= _hasNoTypes ? null : serviceTypes.GetValueOrDefault(span.Endpoint.Service);
         // The agent takes the values out of a query only under these two types.
@@ -156,11 +168,20 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
         {
             SpanKind.Server => "web",
             SpanKind.Client when isHttp => "http",
-            SpanKind.Client when span.Tag(OpenTelemetryKeys.DatabaseSystem) is { } system => system.Text is "redis" or "memcached" or "mongodb" ? system.Text : "db",
+            SpanKind.Client when span.Tag(OpenTelemetryKeys.DatabaseSystem) is { } system =>
+                system.Text is "redis" or "memcached" or "mongodb" ? system.Text : "db",
             SpanKind.Producer or SpanKind.Consumer => "queue",
             _ => null,
         };
-        Offer("span.kind", span.Kind switch { SpanKind.Server => "server", SpanKind.Client => "client", SpanKind.Producer => "producer", SpanKind.Consumer => "consumer", _ => null });
+        string? kind = span.Kind switch
+        {
+            SpanKind.Server => "server",
+            SpanKind.Client => "client",
+            SpanKind.Producer => "producer",
+            SpanKind.Consumer => "consumer",
+            _ => null,
+        };
+        Offer("span.kind", kind);
     }
 
     // A request with an unusual method has "HTTP" in its place.
@@ -201,7 +222,14 @@ internal sealed class DatadogSpan(string ownService, IReadOnlyDictionary<string,
         int last = span.Details?.Events?.FindLastIndex(e => e.Value == EventNames.Exception) ?? -1;
         foreach (SpanTag attribute in last < 0 ? [] : span.Details!.Events![last].Attributes)
         {
-            if (attribute.Key switch { TagKeys.ExceptionType => "error.type", TagKeys.ExceptionStack => "error.stack", TagKeys.ExceptionMessage => "error.message", _ => null } is { } key)
+            string? key = attribute.Key switch
+            {
+                TagKeys.ExceptionType => "error.type",
+                TagKeys.ExceptionStack => "error.stack",
+                TagKeys.ExceptionMessage => "error.message",
+                _ => null,
+            };
+            if (key is not null)
                 Offer(key, attribute.Value);
         }
     }

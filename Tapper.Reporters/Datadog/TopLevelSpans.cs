@@ -15,6 +15,13 @@ internal sealed class TopLevelSpans
         }
     }
 
-    public bool Includes(FinishedTrace trace, FinishedSpan span) =>
-        trace.IsEntry(span) || (_otherServices is not null && span.Endpoint.Service != _otherServices.GetValueOrDefault(span.ParentBits, trace.Source.Endpoint.Service));
+    public bool Includes(FinishedTrace trace, FinishedSpan span)
+    {
+        if (trace.IsEntry(span))
+            return true;
+        if (_otherServices is null)
+            return false;
+        string parentService = _otherServices.GetValueOrDefault(span.ParentBits, trace.Source.Endpoint.Service);
+        return span.Endpoint.Service != parentService;
+    }
 }

@@ -16,7 +16,8 @@ internal static class JsonText
     private static readonly SearchValues<char> s_plain =
         SearchValues.Create([.. Enumerable.Range(' ', '~' - ' ' + 1).Select(code => (char)code).Where(c => c is not ('"' or '\\'))]);
 
-    private static readonly SearchValues<char> s_reordering = SearchValues.Create([.. Enumerable.Range(0x2000, 0x100).Select(code => (char)code).Where(TerminalText.IsUnsafe)]);
+    private static readonly SearchValues<char> s_reordering =
+        SearchValues.Create([.. Enumerable.Range(0x2000, 0x100).Select(code => (char)code).Where(TerminalText.IsUnsafe)]);
 
     /// <summary>Writes the inside of a string, without its quotes.</summary>
     public static void WriteEscaped(this ByteBuffer json, ReadOnlySpan<char> text)

@@ -32,7 +32,10 @@ internal sealed partial class Container(string root)
     }
 
     // Docker's 64 digits, an ECS task's container, or a UUID.
-    [GeneratedRegex(@"([0-9a-f]{64}|[0-9a-f]{32}-\d+|(?<!pod)[0-9a-f]{8}(?:[-_][0-9a-f]{4}){3}[-_][0-9a-f]{12}(?!\.scope)|[0-9a-f]{8}(?:-[0-9a-f]{4}){4})(?:\.scope)?$")]
+    [GeneratedRegex(
+        @"([0-9a-f]{64}|[0-9a-f]{32}-\d+"
+        + @"|(?<!pod)[0-9a-f]{8}(?:[-_][0-9a-f]{4}){3}[-_][0-9a-f]{12}(?!\.scope)"
+        + @"|[0-9a-f]{8}(?:-[0-9a-f]{4}){4})(?:\.scope)?$")]
     private static partial Regex IdInCgroup();
 
     [GeneratedRegex(@"containers/([0-9a-f]{64})/(?:userdata/)?hostname ")]
@@ -70,5 +73,6 @@ internal sealed partial class Container(string root)
 
     private string[] Lines(string file) => Try(() => File.ReadAllLines(Path.Join(root, file))) ?? [];
 
-    private string? FirstMatch(string file, Regex pattern) => Lines(file).Select(line => pattern.Match(line)).FirstOrDefault(match => match.Success)?.Groups[1].Value;
+    private string? FirstMatch(string file, Regex pattern) =>
+        Lines(file).Select(line => pattern.Match(line)).FirstOrDefault(match => match.Success)?.Groups[1].Value;
 }

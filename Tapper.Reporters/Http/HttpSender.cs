@@ -19,8 +19,13 @@ internal class HttpSender : IDisposable
     private readonly Dictionary<string, string> _headers;
     private readonly Lazy<ReportingClient> _client;
 
-    public HttpSender(HttpTarget target, TimeProvider time) =>
-        (_target, _time, _headers, _client) = (target, time, target.AllHeaders(), new(() => new ReportingClient(target)));
+    public HttpSender(HttpTarget target, TimeProvider time)
+    {
+        _target = target;
+        _time = time;
+        _headers = target.AllHeaders();
+        _client = new(() => new ReportingClient(target));
+    }
 
     /// <summary>The bytes at the start of each body that are the sender's to fill.</summary>
     public virtual int PrefixLength => 0;
@@ -36,23 +41,28 @@ internal class HttpSender : IDisposable
         using (request)
         {
             ByteBuffer sent = _target.Gzip ? Compress(body) : body;
-            (request.Method, request.RequestUri, request.Content) = (HttpMethod.Post, _target.Url, new PooledContent(sent));
+            request.Method = HttpMethod.Post;
+            request.RequestUri = _target.Url;
+            request.Content = new PooledContent(sent);
             Describe(request, sent, format.ContentType, _target.Gzip);
             foreach ((string name, string value) in _headers)
                 request.Headers.TryAddWithoutValidation(name, value);
             try
             {
+                HttpClient client = _target.Client ?? _client.Value.Http;
                 using HttpResponseMessage response =
-                    await (_target.Client ?? _client.Value.Http).SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellationToken).ConfigureAwait(false);
+                    await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellationToken).ConfigureAwait(false);
                 var reply = new ByteBuffer();
                 bool isWhole = await ReadReplyAsync(response, reply, cancellationToken).ConfigureAwait(false);
                 SendResult result = Judge(response, reply.Written, isWhole, format);
                 reply.Release();
                 return result;
             }
-            catch (Exception fault) when (fault is HttpRequestException or IOException or OperationCanceledException && !cancellationToken.IsCancellationRequested)
+            catch (Exception fault)
+                when (fault is HttpRequestException or IOException or OperationCanceledException && !cancellationToken.IsCancellationRequested)
             {
-                return new SendResult(SendOutcome.Unavailable, $"{Place} failed with {SafeText.Describe(fault.GetBaseException())}") { Advice = _target.ConnectionAdvice };
+                string error = $"{Place} failed with {SafeText.Describe(fault.GetBaseException())}";
+                return new SendResult(SendOutcome.Unavailable, error) { Advice = _target.ConnectionAdvice };
             }
         }
     }

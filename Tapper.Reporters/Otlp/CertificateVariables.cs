@@ -51,7 +51,8 @@ internal sealed class CertificateVariables(Variables variables, string trustedNa
         });
     }
 
-    private X509Certificate2Collection? CertificatesIn(string name) => variables[name] is { } path ? Guard(name, "must name a PEM file", () => ReadAll(path)) : null;
+    private X509Certificate2Collection? CertificatesIn(string name) =>
+        variables[name] is { } path ? Guard(name, "must name a PEM file", () => ReadAll(path)) : null;
 
     private T? Guard<T>(string name, string rule, Func<T> load)
         where T : class
@@ -60,7 +61,8 @@ internal sealed class CertificateVariables(Variables variables, string trustedNa
         {
             return load();
         }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException or NotSupportedException)
+        catch (Exception fault)
+            when (fault is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException or NotSupportedException)
         {
             variables.Refuse(name, $"{rule}: {fault.Message.TrimEnd('.')}");
             return null;

@@ -35,7 +35,10 @@ internal abstract class OtlpFormat<TItem>(IReadOnlyDictionary<string, TagValue> 
     public sealed override SendResult ReadAcceptance(ReadOnlySpan<byte> reply)
     {
         ReadOnlySpan<byte> partial = ProtoReader.Bytes(reply, 1);
-        return partial.IsEmpty ? SendResult.Accepted : new(SendOutcome.Accepted, HttpSender.Quote(ProtoReader.Bytes(partial, 2))) { Rejected = ProtoReader.Number(partial, 1) };
+        if (partial.IsEmpty)
+            return SendResult.Accepted;
+        string reason = HttpSender.Quote(ProtoReader.Bytes(partial, 2));
+        return new SendResult(SendOutcome.Accepted, reason) { Rejected = ProtoReader.Number(partial, 1) };
     }
 
     // A receiver sends a google.rpc.Status, and a proxy in front of it plain text.

@@ -34,7 +34,12 @@ internal static class OtlpResource
         ["telemetry.sdk.version"] = Product.Version,
         ["service.instance.id"] = Product.RunId,
         ["host.name"] = Environment.MachineName,
-        ["host.arch"] = RuntimeInformation.OSArchitecture switch { Architecture.X64 => "amd64", Architecture.Arm => "arm32", var other => $"{other}".ToLowerInvariant() },
+        ["host.arch"] = RuntimeInformation.OSArchitecture switch
+        {
+            Architecture.X64 => "amd64",
+            Architecture.Arm => "arm32",
+            var other => $"{other}".ToLowerInvariant(),
+        },
         ["os.type"] = OperatingSystem.IsLinux() ? "linux" : OperatingSystem.IsWindows() ? "windows" : OperatingSystem.IsMacOS() ? "darwin" : null,
         ["container.id"] = Container.Current.Id,
         ["process.executable.name"] = Path.GetFileName(Environment.ProcessPath),

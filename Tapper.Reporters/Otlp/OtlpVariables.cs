@@ -62,7 +62,8 @@ internal sealed class OtlpVariables(Variables variables, OtlpSignal signal)
         return false;
     }
 
-    private OtlpProtocol GivenProtocol() => variables.Choice(Name("PROTOCOL"), "grpc", "http/protobuf") == "grpc" ? OtlpProtocol.Grpc : OtlpProtocol.HttpProtobuf;
+    private OtlpProtocol GivenProtocol() =>
+        variables.Choice(Name("PROTOCOL"), "grpc", "http/protobuf") == "grpc" ? OtlpProtocol.Grpc : OtlpProtocol.HttpProtobuf;
 
     private Uri? GivenEndpoint(bool isGrpc)
     {

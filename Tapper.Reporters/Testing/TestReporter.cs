@@ -46,7 +46,10 @@ public sealed class TestReporter : IReporter
             }
             TimeSpan left = Patience - Stopwatch.GetElapsedTime(start);
             if (left <= TimeSpan.Zero)
-                throw new TimeoutException($"No matching trace was reported within {Patience}. Was it sampled and finished? An async trace is reported after its TTL.");
+            {
+                throw new TimeoutException(
+                    $"No matching trace was reported within {Patience}. Was it sampled and finished? An async trace is reported after its TTL.");
+            }
             await arrival.WaitAsync(left, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             cancellationToken.ThrowIfCancellationRequested();
         }

@@ -35,7 +35,8 @@ internal abstract class ZipkinFormat : WireFormat<FinishedTrace>
         body.CloseList(']');
     }
 
-    public sealed override SendOutcome OutcomeOf(HttpStatusCode status) => status == HttpStatusCode.BadRequest ? SendOutcome.Unreadable : base.OutcomeOf(status);
+    public sealed override SendOutcome OutcomeOf(HttpStatusCode status) =>
+        status == HttpStatusCode.BadRequest ? SendOutcome.Unreadable : base.OutcomeOf(status);
 
     public abstract void WriteSpan(FinishedSpan span, bool debug, ByteBuffer json);
 

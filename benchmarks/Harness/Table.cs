@@ -29,5 +29,14 @@ internal static class Table
 
     private static string Range(double[] runs, string unit) => $"{Show(runs.Median(run => run))} {unit} ({Show(runs.Min())} to {Show(runs.Max())})";
 
-    private static string Show(double value) => value.ToString(value >= 100 ? "N0" : value >= 1 ? "0.00" : "0.000", System.Globalization.CultureInfo.InvariantCulture);
+    private static string Show(double value)
+    {
+        string format = value switch
+        {
+            >= 100 => "N0",
+            >= 1 => "0.00",
+            _ => "0.000",
+        };
+        return value.ToString(format, System.Globalization.CultureInfo.InvariantCulture);
+    }
 }

@@ -12,7 +12,8 @@ internal sealed class SoakApplication : IDisposable
 {
     private const int MostRequests = 64;
 
-    private readonly ActorSystem _actors = ActorSystem.Create("soak", ConfigurationFactory.ParseString("akka.loglevel = WARNING").WithFallback(ActorTracing.Config));
+    private readonly ActorSystem _actors =
+        ActorSystem.Create("soak", ConfigurationFactory.ParseString("akka.loglevel = WARNING").WithFallback(ActorTracing.Config));
     private readonly SemaphoreSlim _requests = new(MostRequests);
     private readonly WebApplication _web;
     private readonly HttpClient _client;
@@ -31,7 +32,12 @@ internal sealed class SoakApplication : IDisposable
             options.Reporters.Add(new ZipkinOptions { Url = receiver, QueueBytes = 16 << 20 });
         });
         builder.Logging.ClearProviders().AddFilter((category, _) => category == "soak").AddTapper(options =>
-            (options.Console.Writer, options.Http.Url, options.Http.Format, options.Http.QueueBytes) = (TextWriter.Null, new Uri(receiver, "/logs"), HttpLogFormat.Json, 4 << 20));
+        {
+            options.Console.Writer = TextWriter.Null;
+            options.Http.Url = new Uri(receiver, "/logs");
+            options.Http.Format = HttpLogFormat.Json;
+            options.Http.QueueBytes = 4 << 20;
+        });
         _web = builder.Build();
         _logger = _web.Services.GetRequiredService<ILoggerFactory>().CreateLogger("soak");
         IActorRef pricer = _actors.ActorOf(Props.Create<Pricer>());

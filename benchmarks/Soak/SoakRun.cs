@@ -14,8 +14,15 @@ internal static class SoakRun
     /// <param name="args">The minutes, the multiple of the usual load, and <c>starved</c>.</param>
     public static void Run(string[] args)
     {
-        int Number(int index, int usual, int least, int most) => Math.Clamp(int.TryParse(args.ElementAtOrDefault(index), out int given) ? given : usual, least, most);
-        (int minutes, int rate, bool starves) = (Number(0, 10, WarmUpMinutes + 2, 60), RoundsPerSecond * Number(1, 1, 1, 20), args.Contains("starved"));
+        int Number(int index, int usual, int least, int most)
+        {
+            int wanted = int.TryParse(args.ElementAtOrDefault(index), out int given) ? given : usual;
+            return Math.Clamp(wanted, least, most);
+        }
+
+        int minutes = Number(0, usual: 10, least: WarmUpMinutes + 2, most: 60);
+        int rate = RoundsPerSecond * Number(1, usual: 1, least: 1, most: 20);
+        bool starves = args.Contains("starved");
         using var receiver = new Companion(["soak-receiver"]);
         using var app = new SoakApplication(receiver.Url);
         if (starves && !ThreadPool.SetMaxThreads(Environment.ProcessorCount, Environment.ProcessorCount))
@@ -59,14 +66,22 @@ internal static class SoakRun
     private static void Judge(SoakApplication app, Companion receiver, List<double> megabytes)
     {
         SpinWait.SpinUntil(() => app.IsIdle && app.Tracer.Stats.Held == 0 && app.Logs.Stats.All(output => output.Held == 0), TimeSpan.FromMinutes(2));
-        (TracerStats spans, ReporterStats lines, ReporterStats entries, long[] received) = (app.Tracer.Stats, app.Logs.Stats[0], app.Logs.Stats[1], receiver.Ask($"{Mood.Healthy}"));
-        (double earlier, double later) = (megabytes[..(megabytes.Count / 2)].Max(), megabytes[(megabytes.Count / 2)..].Max());
+        TracerStats spans = app.Tracer.Stats;
+        ReporterStats lines = app.Logs.Stats[0];
+        ReporterStats entries = app.Logs.Stats[1];
+        long[] received = receiver.Ask($"{Mood.Healthy}");
+        double earlier = megabytes[..(megabytes.Count / 2)].Max();
+        double later = megabytes[(megabytes.Count / 2)..].Max();
+        string heap = string.Create(
+            CultureInfo.InvariantCulture, $"The heap's peak after warm-up: {earlier:0.0} MB in the first half, {later:0.0} MB in the second");
+        bool spansAddUp = spans.Started == app.Counts.Spans && spans.Delivered == received[0] && spans.Held == 0;
+        bool entriesAddUp = entries.Started == app.Counts.Entries && entries.Delivered == received[1] && entries.Held == 0;
         (string Finding, bool Holds)[] checks =
         [
-            (string.Create(CultureInfo.InvariantCulture, $"The heap's peak after warm-up: {earlier:0.0} MB in the first half, {later:0.0} MB in the second"), later <= earlier * 1.15),
+            (heap, later <= earlier * 1.15),
             ($"Exceptions in the application: {app.Counts.Exceptions}", app.Counts.Exceptions == 0),
-            ($"Spans: the application made {app.Counts.Spans}, the receiver has {received[0]}; {spans}", (spans.Started, spans.Delivered, spans.Held) == (app.Counts.Spans, received[0], 0)),
-            ($"Log entries: the application made {app.Counts.Entries}, the receiver has {received[1]}; {entries}", (entries.Started, entries.Delivered, entries.Held) == (app.Counts.Entries, received[1], 0)),
+            ($"Spans: the application made {app.Counts.Spans}, the receiver has {received[0]}; {spans}", spansAddUp),
+            ($"Log entries: the application made {app.Counts.Entries}, the receiver has {received[1]}; {entries}", entriesAddUp),
             ($"Console lines: {lines}", lines.Delivered == app.Counts.Entries),
         ];
         foreach ((string finding, bool holds) in checks)

@@ -24,7 +24,9 @@ internal static class ScaleSuite
     {
         using TapperContender ours = new(new ZipkinOptions()), second = new(new ZipkinOptions());
         using var theirs = new OpenTelemetryContender(Exporters.Zipkin);
-        double[] times = [.. Rounds.TakeTurns(301, () => CallersTime(ours, ours), () => CallersTime(ours, second), () => CallersTime(ours), () => CallersTime(theirs, theirs)).Select(runs => runs.Median(time => time))];
+        List<double>[] rounds = Rounds.TakeTurns(
+            301, () => CallersTime(ours, ours), () => CallersTime(ours, second), () => CallersTime(ours), () => CallersTime(theirs, theirs));
+        double[] times = [.. rounds.Select(runs => runs.Median(time => time))];
         Table.Row("Caller's time with two threads", times[0], times[3], "µs");
         Table.Row("The same, beside two threads with a tracer each", times[0], times[1], "µs");
         Table.Row("The same, beside one thread", times[0], times[2], "µs");

@@ -24,8 +24,9 @@ internal static class TransportSuite
     {
         long bytes = 0;
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
+        HttpProtocols protocols = isGrpc ? HttpProtocols.Http2 : HttpProtocols.Http1;
         builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0")
-            .ConfigureKestrel(kestrel => kestrel.ConfigureEndpointDefaults(endpoint => endpoint.Protocols = isGrpc ? HttpProtocols.Http2 : HttpProtocols.Http1));
+            .ConfigureKestrel(kestrel => kestrel.ConfigureEndpointDefaults(endpoint => endpoint.Protocols = protocols));
         using WebApplication app = builder.Build();
         app.Run(async context =>
         {

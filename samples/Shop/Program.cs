@@ -7,7 +7,8 @@ bool serves = args.Contains("--serve");
 var finished = new ConcurrentQueue<FinishedTrace>();
 var services = new Services([.. args.Except(["--serve"])], serves ? new NullReporter() : Reporter.From(finished.Enqueue));
 
-using (ActorSystem actors = ActorSystem.Create("shop", Akka.Configuration.ConfigurationFactory.ParseString("akka.loglevel = WARNING").WithFallback(ActorTracing.Config)))
+var actorConfig = Akka.Configuration.ConfigurationFactory.ParseString("akka.loglevel = WARNING").WithFallback(ActorTracing.Config);
+using (ActorSystem actors = ActorSystem.Create("shop", actorConfig))
 {
     await using WebApplication stock = services.NewStock();
     await using AsyncServiceScope database = stock.Services.CreateAsyncScope();

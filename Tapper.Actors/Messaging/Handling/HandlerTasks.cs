@@ -16,7 +16,9 @@ internal sealed class HandlerTasks(ActorCell cell, Action<Exception?> allEnded) 
     public bool AllEnded => _started.TrueForAll(static task => task.IsCompleted && (!task.IsCompletedSuccessfully || task.Result?.IsCompleted != false));
 
     /// <summary>What the first failed task threw.</summary>
-    public Exception? Failure => _started.Select(static task => FailureOf(task.IsCompletedSuccessfully ? task.Result : task)).FirstOrDefault(failure => failure is not null);
+    public Exception? Failure => _started
+        .Select(static task => FailureOf(task.IsCompletedSuccessfully ? task.Result : task))
+        .FirstOrDefault(failure => failure is not null);
 
     public void Follow() => _isFollowing = true;
 

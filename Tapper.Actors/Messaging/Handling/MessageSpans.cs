@@ -40,9 +40,10 @@ internal sealed class MessageSpans(Type actor, string path, Func<Tracer?> tracer
     private static SpanOpening? Open((Type Actor, Type Message) types, ActorOptions options)
     {
         string name = TypeNames.Short(types.Message);
-        return options.IgnoreMessages.Any(ignored => UserPattern.Matches(ignored, name) || UserPattern.Matches(ignored, types.Message.FullName?.Replace('+', '.')))
-            ? null
-            : new SpanOpening($"{TypeNames.Short(types.Actor)} {name}", null, null) { IsIndependent = true };
+        string? fullName = types.Message.FullName?.Replace('+', '.');
+        if (options.IgnoreMessages.Any(ignored => UserPattern.Matches(ignored, name) || UserPattern.Matches(ignored, fullName)))
+            return null;
+        return new SpanOpening($"{TypeNames.Short(types.Actor)} {name}", null, null) { IsIndependent = true };
     }
 
     private TapperId StartUnder(TracedSender origin, SpanOpening opening)

@@ -29,11 +29,16 @@ internal sealed class PersistentActorView
         _response = eventsourced.Assembly.GetType($"{Package}.IJournalResponse");
     }
 
-    private bool IsComplete => new MemberInfo?[] { _handlers, _blockingHandlers, _sequenceNumber, _instance, _isRecovering, _response }.All(member => member is not null);
+    private bool IsComplete =>
+        new MemberInfo?[] { _handlers, _blockingHandlers, _sequenceNumber, _instance, _isRecovering, _response }.All(member => member is not null);
 
     /// <summary>Null for an actor that is not persistent.</summary>
     public static PersistentActorView? Of(Type actor) => s_byActor.GetValue(actor, static type =>
-        new(ActorRoles.BaseNamed(type, $"{Package}.Eventsourced") is { } found && new PersistentActorView(found) is { IsComplete: true } view ? view : null)).Value;
+    {
+        Type? eventsourced = ActorRoles.BaseNamed(type, $"{Package}.Eventsourced");
+        PersistentActorView? view = eventsourced is null ? null : new PersistentActorView(eventsourced);
+        return new(view is { IsComplete: true } ? view : null);
+    }).Value;
 
     /// <summary>The handlers of <c>Persist</c> and <c>DeferAsync</c> that wait for the journal. Each reply calls the oldest.</summary>
     public ICollection WaitingHandlers(ActorBase actor) => (ICollection)_handlers!.GetValue(actor)!;
@@ -54,7 +59,8 @@ internal sealed class PersistentActorView
         if (!Equals(Read(message, "ActorInstanceId"), _instance!.GetValue(actor)))
             return null;
         object? persisted = Read(message, "Persistent");
-        return new Reply((persisted is null ? Read(message, "Message") : Read(persisted, "Payload")) ?? message, persisted is not null, Read(message, "Cause") as Exception);
+        object? content = persisted is null ? Read(message, "Message") : Read(persisted, "Payload");
+        return new Reply(content ?? message, persisted is not null, Read(message, "Cause") as Exception);
     }
 
     /// <summary>Whether it is a part of a write or of recovery. The answer to deleting events is meant for the actor's own code.</summary>

@@ -43,7 +43,9 @@ internal static class ConfiguredMailboxes
         try
         {
             Config all = traced.System.Settings.Config;
-            Config config = ConfigurationFactory.ParseString($"id:{id}").WithFallback(all.GetConfig(id)).WithFallback(all.GetConfig(Mailboxes.DefaultMailboxId));
+            Config config = ConfigurationFactory.ParseString($"id:{id}")
+                .WithFallback(all.GetConfig(id))
+                .WithFallback(all.GetConfig(Mailboxes.DefaultMailboxId));
             string name = config.GetString(TypeKey);
             // Akka's own mailboxes are named without their assembly.
             Type? type = Type.GetType(name) ?? typeof(MailboxType).Assembly.GetType(name);
@@ -58,7 +60,8 @@ internal static class ConfiguredMailboxes
 
     private static MailboxType Wrap(MailboxType stock, TracedSystem traced)
     {
-        Type? produces = Array.Find(stock.GetType().GetInterfaces(), type => type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IProducesMessageQueue<>));
+        Type? produces = Array.Find(
+            stock.GetType().GetInterfaces(), type => type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IProducesMessageQueue<>));
         return produces is null
             ? new TracingMailbox(stock, traced)
             : (MailboxType)Activator.CreateInstance(typeof(TracingMailbox<>).MakeGenericType(produces.GenericTypeArguments), stock, traced)!;

@@ -14,11 +14,13 @@ internal sealed class DeadLetters(IMessageQueue stock) : IMessageQueue
     /// <summary>For letters that Akka made out of Tapper's sight: in a full mailbox, a shard's buffer or a broken connection.</summary>
     public static DeadLetter AsWithoutTracing(DeadLetter letter)
     {
-        object message = letter.Message is null ? letter.Message! : AkkaEnvelopes.ChangeContent(letter.Message, static content => (content as TracedMessage)?.Message ?? content);
+        object message = letter.Message;
+        if (message is not null)
+            message = AkkaEnvelopes.ChangeContent(message, static content => (content as TracedMessage)?.Message ?? content);
         if (ReferenceEquals(message, letter.Message) && letter.Sender is not TracedSender)
             return letter;
         IActorRef nobody = (letter.Recipient as ActorRefWithCell)?.Provider.DeadLetters ?? ActorRefs.Nobody;
-        return new DeadLetter(message, TracedSender.Unwrap(letter.Sender) ?? nobody, letter.Recipient);
+        return new DeadLetter(message!, TracedSender.Unwrap(letter.Sender) ?? nobody, letter.Recipient);
     }
 
     public void Enqueue(IActorRef receiver, Envelope envelope) => stock.Enqueue(receiver, TracedSender.Unwrap(envelope));

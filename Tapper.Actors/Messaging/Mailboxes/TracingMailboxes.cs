@@ -8,7 +8,8 @@ namespace Tapping;
 /// <summary>Akka's default mailbox. It is the first that a system makes, which is how Tapper hears of the system.</summary>
 internal sealed class DefaultMailbox(Settings settings, Config config) : MailboxType(settings, config), IProducesMessageQueue<UnboundedMessageQueue>
 {
-    public override IMessageQueue Create(IActorRef owner, ActorSystem system) => TracingQueue.Around(new UnboundedMessageQueue(), owner, TracedSystem.Install(system));
+    public override IMessageQueue Create(IActorRef owner, ActorSystem system) =>
+        TracingQueue.Around(new UnboundedMessageQueue(), owner, TracedSystem.Install(system));
 }
 
 /// <summary>The mailbox of Akka's loggers. Through it, Tapper hears of a system that has a default mailbox of its own.</summary>

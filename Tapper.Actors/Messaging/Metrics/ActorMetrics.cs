@@ -16,9 +16,11 @@ internal static class ActorMetrics
 
     private static readonly Counter<long> s_messages = s_meter.CreateCounter<long>("tapper.actor.messages", "{message}", "Messages handled");
     private static readonly Counter<long> s_restarts = s_meter.CreateCounter<long>("tapper.actor.restarts", "{restart}", "Restarts by a supervisor");
-    private static readonly Counter<long> s_deadLetters = s_meter.CreateCounter<long>("tapper.actor.dead_letters", "{message}", "Messages that reached no actor");
+    private static readonly Counter<long> s_deadLetters =
+        s_meter.CreateCounter<long>("tapper.actor.dead_letters", "{message}", "Messages that reached no actor");
     private static readonly Histogram<double> s_waiting = s_meter.CreateHistogram("tapper.actor.mailbox.duration", "s", "Time in the mailbox", null, s_seconds);
-    private static readonly Histogram<double> s_handling = s_meter.CreateHistogram("tapper.actor.handler.duration", "s", "Time to handle a message", null, s_seconds);
+    private static readonly Histogram<double> s_handling =
+        s_meter.CreateHistogram("tapper.actor.handler.duration", "s", "Time to handle a message", null, s_seconds);
 
     static ActorMetrics() => s_meter.CreateObservableUpDownCounter("tapper.actor.mailbox.depth", MeasureDepths, "{message}", "Messages that wait in mailboxes");
 

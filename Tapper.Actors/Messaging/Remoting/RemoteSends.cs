@@ -18,7 +18,8 @@ internal static class RemoteSends
         if (Origins.Of((IActorRef?)senderField.GetValue(command)) is not { } origin)
             return;
         senderField.SetValue(command, origin.Actual);
-        bool isWanted = writing == EnvelopeWriting.Always || (writing == EnvelopeWriting.WhenAsked && (origin.Rare?.IsAsked == true || origin.Remote is not null));
+        bool isAsked = origin.Rare?.IsAsked == true || origin.Remote is not null;
+        bool isWanted = writing == EnvelopeWriting.Always || (writing == EnvelopeWriting.WhenAsked && isAsked);
         if (!isWanted || !origin.HasTrace || Messages.IsAsk((IActorRef?)recipientField.GetValue(command)))
             return;
         object message = messageField.GetValue(command)!;

@@ -34,7 +34,8 @@ internal static class Messages
     private static Kind KindOf(object message) => s_kinds.GetValue(message.GetType(), static type =>
     {
         bool isAkkas = ActorRoles.IsAkkas(type);
-        bool isTimer = isAkkas && (type.DeclaringType?.Name, type.Name) is ("FSMBase", "Timer") or ("TimerScheduler", "TimerMsg" or "TimerMsgNotInfluenceReceiveTimeout");
+        bool isTimer = isAkkas && (type.DeclaringType?.Name, type.Name)
+            is ("FSMBase", "Timer") or ("TimerScheduler", "TimerMsg" or "TimerMsgNotInfluenceReceiveTimeout");
         return new Kind(isAkkas, isTimer ? type.GetProperty("Message") : null);
     });
 

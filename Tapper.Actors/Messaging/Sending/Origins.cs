@@ -42,9 +42,13 @@ internal static class Origins
     }
 
     /// <summary>Adds the time at which the message enters its mailbox, unless it has one.</summary>
-    public static TracedSender Measured(TracedSender? origin, IActorRef? sender) => origin?.Rare?.MeasuredFrom > 0
-        ? origin
-        : new TracedSender(TracedSender.Unwrap(sender), origin?.Id ?? TapperId.Ignore, (origin?.Rare ?? new()) with { MeasuredFrom = Stopwatch.GetTimestamp() });
+    public static TracedSender Measured(TracedSender? origin, IActorRef? sender)
+    {
+        if (origin?.Rare?.MeasuredFrom > 0)
+            return origin;
+        TracedSender.Details details = (origin?.Rare ?? new()) with { MeasuredFrom = Stopwatch.GetTimestamp() };
+        return new TracedSender(TracedSender.Unwrap(sender), origin?.Id ?? TapperId.Ignore, details);
+    }
 
     /// <summary>Marks what this thread sends as sent with <c>TellTraced</c>.</summary>
     internal readonly struct AskedScope : IDisposable

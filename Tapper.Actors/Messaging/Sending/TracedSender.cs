@@ -27,7 +27,9 @@ internal sealed class TracedSender(IActorRef? actual, TapperId id, TracedSender.
     public bool HasTrace => !Id.IsIgnored || Remote is not null;
 
     /// <summary>The sender's span as another tracer in the process knows it.</summary>
-    public ActivityContext ParentForOthers => Remote is { } arrival && OtherTracer.TakesOurSpans ? ActivityIds.Convert(arrival.Context) : Rare?.Activity?.Context ?? default;
+    public ActivityContext ParentForOthers => Remote is { } arrival && OtherTracer.TakesOurSpans
+        ? ActivityIds.Convert(arrival.Context)
+        : Rare?.Activity?.Context ?? default;
 
     public override ActorPath Path => (Actual ?? ActorRefs.Nobody).Path;
 

@@ -22,7 +22,10 @@ internal sealed class DatadogFormat() : HeaderFormat("datadog")
         SamplingPriority? priority = DatadogTags.ReadPriority(priorityText);
         // Datadog's synthetic tests have no span of their own.
         bool needsParent = origin?.StartsWith("synthetics", StringComparison.Ordinal) != true;
-        if (!TryReadId(FirstValue(getHeader(carrier, ParentHeader)), out ulong parent) || (parent == 0 && needsParent) || (priority is null && !priorityText.IsEmpty))
+        if (!TryReadId(FirstValue(getHeader(carrier, ParentHeader)), out ulong parent))
+            return default;
+        bool isPriorityUnreadable = priority is null && !priorityText.IsEmpty;
+        if ((parent == 0 && needsParent) || isPriorityUnreadable)
             return default;
         (ulong high, string? tags, string? error) = DatadogTags.Read(getHeader(carrier, TagsHeader));
         return new TraceContext

@@ -69,6 +69,15 @@ internal static class DatadogTags
     public static SamplingPriority? ReadPriority(ReadOnlySpan<char> text) =>
         int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int number) ? (SamplingPriority)Math.Clamp(number, -1, 2) : null;
 
-    public static string? WritePriority(in TraceContext context) =>
-        ((int?)context.AgreedPriority ?? context.Decision switch { true => context.Debug ? 2 : 1, false => 0, null => (int?)null })?.ToString(CultureInfo.InvariantCulture);
+    public static string? WritePriority(in TraceContext context)
+    {
+        int? priority = (int?)context.AgreedPriority ?? context.Decision switch
+        {
+            true when context.Debug => 2,
+            true => 1,
+            false => 0,
+            null => (int?)null,
+        };
+        return priority?.ToString(CultureInfo.InvariantCulture);
+    }
 }

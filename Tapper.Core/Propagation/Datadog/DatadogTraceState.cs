@@ -14,7 +14,8 @@ internal static class DatadogTraceState
             return context;
         string[][] parts = [.. member.Replace('~', '=').Split(';').Select(part => part.Split(':', 2)).Where(part => part.Length == 2)];
         string? Part(string name) => Array.Find(parts, part => part[0] == name)?[1];
-        string tags = string.Join(',', parts.Where(part => part[0].StartsWith("t.", StringComparison.Ordinal)).Select(part => $"{DatadogTags.Prefix}{part[0][2..]}={part[1]}"));
+        IEnumerable<string[]> tagParts = parts.Where(part => part[0].StartsWith("t.", StringComparison.Ordinal));
+        string tags = string.Join(',', tagParts.Select(part => $"{DatadogTags.Prefix}{part[0][2..]}={part[1]}"));
         context = context with
         {
             Priority = DatadogTags.ReadPriority(Part("s")),
@@ -30,9 +31,13 @@ internal static class DatadogTraceState
         if (earlier is null && context.Priority is null && context.Vendor?.DatadogOrigin is null)
             return context.TraceState;
         var member = new StringBuilder($"s:{DatadogTags.WritePriority(context) ?? "0"};p:{context.SpanId}");
-        IEnumerable<string> more = DatadogTags.Pairs(context).Select(pair => $"t.{Clean(pair.Key[DatadogTags.Prefix.Length..]).Replace(':', '_')}:{Clean(pair.Value)}")
-            .Concat((earlier?.Split(';') ?? []).Where(part => part is not ("" or ['s' or 'p' or 'o', ':', ..] or ['t', '.', ..])));
-        foreach (string part in context.Vendor?.DatadogOrigin is { } origin ? more.Prepend($"o:{Clean(origin)}") : more)
+        IEnumerable<string> tags = DatadogTags.Pairs(context)
+            .Select(pair => $"t.{Clean(pair.Key[DatadogTags.Prefix.Length..]).Replace(':', '_')}:{Clean(pair.Value)}");
+        IEnumerable<string> unknown = (earlier?.Split(';') ?? []).Where(part => part is not ("" or ['s' or 'p' or 'o', ':', ..] or ['t', '.', ..]));
+        IEnumerable<string> more = tags.Concat(unknown);
+        if (context.Vendor?.DatadogOrigin is { } origin)
+            more = more.Prepend($"o:{Clean(origin)}");
+        foreach (string part in more)
         {
             if (member.Length + 1 + part.Length <= LongestValue)
                 member.Append(';').Append(part);
