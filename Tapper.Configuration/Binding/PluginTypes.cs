@@ -13,7 +13,7 @@ internal static class PluginTypes
         {
             string? assemblyName = name.Split(',', StringSplitOptions.TrimEntries).ElementAtOrDefault(1);
             Type[] inAssembly = Try(() => assemblyName is null ? null : Assembly.Load(assemblyName).GetTypes()) ?? [];
-            IEnumerable<string> near = inAssembly.Where(Fits).Select(found => $"{found.FullName}, {assemblyName}");
+            IEnumerable<string> near = inAssembly.Where(Fits).Select(found => $"\"{found.FullName}, {assemblyName}\"");
             string offer = NearestName.Offer(name, [.. builtIn, .. near, "\"Namespace.YourClass, YourAssembly\""]);
             throw new FormatException($"'{name}' is not a known type. {offer}");
         }

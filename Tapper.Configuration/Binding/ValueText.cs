@@ -58,8 +58,13 @@ internal static class ValueText
     private static HeaderFormat ReadFormat(string text)
     {
         HeaderFormat[] builtIn = HeaderFormat.All;
-        if (!text.ContainsAny('.', ',') || Array.Exists(builtIn, format => Setting.Matches(text, format.ToString())))
-            return ReadChoice(text, builtIn, format => format.ToString());
+        if (Array.Find(builtIn, format => Setting.Matches(text, format.ToString())) is { } named)
+            return named;
+        if (!text.ContainsAny('.', ','))
+        {
+            string offer = NearestName.Offer(text, [.. builtIn.Select(format => format.ToString()), "\"Namespace.YourClass, YourAssembly\""]);
+            throw new FormatException($"'{text}' is not a choice here. {offer}");
+        }
         Type type = PluginTypes.Find(text, [typeof(HeaderFormat)], builtIn.Select(format => format.ToString()));
         return (HeaderFormat)PluginTypes.Create(type);
     }

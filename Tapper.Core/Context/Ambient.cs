@@ -24,7 +24,8 @@ internal static class Ambient
         get
         {
             AmbientFrame? top = FrameStore.Top;
-            if (Activity.Current is { } activity && activity != top?.Activity)
+            // A user's store moves by other means than the async flow, so the flow's activity may be another job's.
+            if (Activity.Current is { } activity && activity != top?.Activity && FrameStore.Users is null)
                 top = FrameFor(activity, top);
             return top?.Scope is { IsWithdrawn: true } ? BelowWithdrawn(top) : top;
         }

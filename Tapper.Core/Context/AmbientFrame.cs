@@ -37,8 +37,11 @@ internal class AmbientFrame
     public StandIns? StandIns { get; set; }
 
     /// <summary>The id, with any baggage that has been set through the current activity since.</summary>
-    public TapperId IdWithBaggage => IsShown && Activity.Current is { } current ? ActivityBaggage.Read(Id, current) : Id;
+    public TapperId IdWithBaggage => IsShown && Activity.Current is { } current && Owns(current) ? ActivityBaggage.Read(Id, current) : Id;
 
     public AmbientFrame With(TapperId id, AmbientFrame? below) =>
         new(id, below, isScope: false) { Scope = Scope, Activity = Activity, IsShown = IsShown, StandIns = StandIns };
+
+    // With a user's store, the flow's activity may be another job's.
+    private bool Owns(Activity current) => FrameStore.Users is null || ActivityIds.Convert(current.TraceId) == Id.TraceId;
 }

@@ -25,9 +25,11 @@ internal sealed class UsersFormat : HeaderFormat
     {
         try
         {
-            return format.HeaderNames is { Count: > 0 } names && names.All(name => HeaderText.IsToken(name))
-                ? null
-                : "must list the names of its headers in HeaderNames";
+            if (format.HeaderNames is not { Count: > 0 } names)
+                return "must list the names of its headers in HeaderNames";
+            return names.Where(name => !HeaderText.IsToken(name))
+                .Select(name => $"lists '{name}' in HeaderNames, which is not a valid name for a header")
+                .FirstOrDefault();
         }
         catch (Exception fault)
         {

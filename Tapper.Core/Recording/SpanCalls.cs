@@ -76,7 +76,12 @@ internal static class SpanCalls
         if (trace.Role == TraceRole.Connection)
             return trace.Recorder.StartCall(parent, spanId, subject, kind, timestamp, annotations);
         if (trace is RecordedTrace recorded)
+        {
+            // An id that the user chose may repeat, and finishing this span would then finish the other.
+            if (spanId == recorded.RootSpanId || spanId == parent.SpanId.Value)
+                spanId = RandomIds.Current.NextSpanId();
             return recorded.StartSpan(trace.Recorder.Time.GetTimestamp(), parent, spanId, subject, kind, timestamp, annotations);
+        }
         if (trace is not DroppedTrace dropped)
             return parent.Child(trace, spanId);
         dropped.CountSpan();

@@ -44,7 +44,7 @@ internal static class TraceHeaders
         {
             if (formats.HeaderNames[i] == BaggageHeader)
                 RemoveTracesBaggage(headers, id);
-            else
+            else if (headers.NonValidated.Contains(formats.HeaderNames[i])) // Remove throws for the name of a content header.
                 headers.Remove(formats.HeaderNames[i]);
         }
     }

@@ -32,6 +32,33 @@ public sealed class ContextStoreTests : IDisposable
     }
 
     [Fact]
+    public async Task Jobs_that_show_an_activity_keep_their_trace_and_their_baggage()
+    {
+        await using var host = new WebRig(_ => { });
+        var scheduler = new JobStore();
+        Tapper.Ctx.Store = scheduler;
+        string[] names = ["a", "b"];
+        List<string> seen = [];
+
+        for (scheduler.Running = 0; scheduler.Running < names.Length; scheduler.Running++)
+        {
+            Tapper.Ctx.Start(names[scheduler.Running]);
+            Tapper.Ctx.SetBaggage("job", names[scheduler.Running]);
+        }
+        for (scheduler.Running = 0; scheduler.Running < names.Length; scheduler.Running++)
+        {
+            seen.Add(Tapper.Ctx.Current.Baggage["job"]);
+            Tapper.Ctx.Run($"{names[scheduler.Running]} step", () => { });
+            Tapper.Ctx.Finish();
+        }
+        scheduler.Running = 0;
+
+        await Tapper.Default.FlushAsync();
+        Assert.Equal(names, seen);
+        Assert.Equal(["a, a step", "b, b step"], host.Reporter.Traces.Select(trace => string.Join(", ", trace.Spans)).Order());
+    }
+
+    [Fact]
     public async Task A_request_is_in_the_store_while_it_runs()
     {
         var store = new FlowStore();

@@ -40,6 +40,19 @@ public class IdGeneratorTests
         await rig.Log.LineWith($"The id generator Failing {warning}");
     }
 
+    [Fact]
+    public async Task A_child_that_is_given_its_parents_id_gets_another()
+    {
+        using var rig = new Rig();
+        TapperId root = rig.Tracer.Start("root");
+
+        Tapper.FinishSpan(Tapper.Integration.StartChild(root, "child", spanId: root.SpanId));
+        Tapper.FinishSpan(Tapper.StartSpan(root, "later"));
+        Tapper.Finish(root);
+
+        Assert.Equal(["root", "child", "later"], (await rig.Reporter.NextAsync()).Spans.Select(span => span.Name));
+    }
+
     public sealed class Counting : IIdGenerator
     {
         private ulong _last;

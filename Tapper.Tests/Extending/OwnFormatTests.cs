@@ -33,7 +33,25 @@ public class OwnFormatTests
         await rig.Log.LineWith("The header format 'broken'");
     }
 
+    [Fact]
+    public async Task A_format_that_names_a_content_header_does_not_fail_the_call()
+    {
+        await using var callee = new WebRig(app => app.MapGet("/", () => "answer"), hasTapper: false);
+        await using var web = new WebRig(
+            app => app.MapGet("/", (IHttpClientFactory clients) =>
+            {
+                HttpClient client = clients.CreateClient();
+                client.DefaultRequestHeaders.Add("x-own", "1");
+                return client.GetStringAsync(callee.Url);
+            }),
+            "propagation = [w3c, \"Tapping.OwnFormatTests+OfContent, Tapper.Tests\"]");
+
+        Assert.Equal("answer", await web.Client.GetStringAsync("/"));
+        Assert.Equal(2, (await web.Reporter.NextAsync()).Spans.Count);
+    }
+
     [Theory]
+    [InlineData("jaeger", "Namespace.YourClass")]
     [InlineData("Tapping.OwnFormatTests+Nameless, Tapper.Tests", "must list the names of its headers")]
     [InlineData("Tapping.OwnFormatTests, Tapper.Tests", "must be a concrete HeaderFormat")]
     public void A_format_that_cannot_be_used_is_refused_with_its_key(string type, string cause)
@@ -55,6 +73,11 @@ public class OwnFormatTests
 
         public override void Inject<TCarrier>(TraceContext context, TCarrier carrier, Action<TCarrier, string, string> setHeader) =>
             setHeader(carrier, "uber-trace-id", $"{context.TraceId}:{context.SpanId}");
+    }
+
+    public sealed class OfContent : Jaeger
+    {
+        public override IReadOnlyList<string> HeaderNames => ["content-type"];
     }
 
     public sealed class Nameless : Jaeger

@@ -158,6 +158,8 @@ internal sealed class TracedCell(ActorCell cell, TracedSystem? system)
         }
         // The activity leads back to the frame, which spares the flow a second change of context.
         _frame = new AmbientFrame(span, null, isScope: true);
+        if (FrameStore.Users is not null)
+            FrameStore.Top = _frame;
         if (OtherTracer.TakesOurSpans)
             SpanActivity.ShowToAll(_frame, Spans.LastName, SpanKind.Consumer, origin!.ParentForOthers);
         else

@@ -35,7 +35,7 @@ public class ActorReporterTests() : TestKit("akka.loglevel = OFF\nakka.test.sing
         using var rig = new Rig("reporters.mine.type = \"Tapping.ActorReporterTests+Collector, Tapper.Tests\"");
         Array.ForEach(["first", "bad", "last"], name => rig.Finish(1, name));
         await rig.Tracer.FlushAsync();
-        Assert.Equal(["first", "last"], Collector.Names);
+        Assert.Equal(["first", "last"], Collector.Names.Order()); // Each trace has its own actor, so they come in any order.
         await rig.Log.LineWith("boom");
     }
 
