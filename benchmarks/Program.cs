@@ -13,6 +13,7 @@ Dictionary<string, Action> figures = new()
     ["rest"] = TraceSuite.RunAtRest,
     ["scale"] = ScaleSuite.Run,
     ["threads"] = ScaleSuite.RunThreads,
+    ["findings"] = FindingSuite.Run,
     ["web"] = WebSuite.RunSampled,
     ["unsampled-web"] = WebSuite.RunUnsampled,
     ["web-with-calls"] = WebSuite.RunWithCalls,

@@ -34,6 +34,7 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         var settings = new RecorderSettings(endpoint, options.Ttl, options.Limits, options.TimeProvider, new UrlScrubber(options.Http.KeepQuery))
         {
             IdGenerator = options.IdGenerator,
+            Findings = options.Findings,
             ReportersShareSpans = list.All(reporter => reporter.SupportsSharedSpans),
             StatesPriority = wantsPassedOver || options.Propagation.Contains(HeaderFormat.Datadog),
             WantsConventions = list.Any(reporter => reporter.WantsConventions),
@@ -46,6 +47,8 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         var gate = new TraceGate(Recorder, Redactor.From(options.Redaction, watch), new CallbackRunner(watch), wantsPassedOver);
         _reporters = new ReporterSet(Recorder, reporters, gate);
         _engine.Prepare(Recorder, _reporters);
+        if (options.Findings.Tag || options.Sampling.Keep.Findings)
+            Recorder.Finder.WatchStalls();
         RunningTracers.Add(this);
     }
 
@@ -70,6 +73,8 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
 
     /// <summary>The sampling settings in force.</summary>
     internal SamplingOptions Sampling { get => field ?? Options.Sampling; private set; }
+
+    internal TraceGate Gate => _reporters.Gate;
 
     internal LogFeed Logs { get; } = new();
 
@@ -142,6 +147,8 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         OptionsCheck.Require(sampling, "tapper.sampling");
         Recorder.Sampler = new HeadSampler(sampling, _advice, Recorder.Time, Recorder.Callbacks);
         Sampling = sampling;
+        if (sampling.Keep.Findings)
+            Recorder.Finder.WatchStalls();
     }
 
     /// <summary>
@@ -212,6 +219,7 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
 
     private void EndStop()
     {
+        Recorder.Finder.Dispose();
         Recorder.Warnings.WritePending(s_grace);
         RunningTracers.Remove(this);
     }

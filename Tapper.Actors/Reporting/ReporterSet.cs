@@ -34,7 +34,7 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     {
         List<ReporterStats> each = [.. configured.Select(reporter => reporter.Ledger.Read(recorder.ConfiguredLedger))];
         ReporterStats perTrace = _perTraceLedger.Read(recorder.PerTraceLedger);
-        return TracerStats.Of(each, perTrace, recorder.Counters, recorder.Intake.LiveTraces, recorder.Callbacks.Problem);
+        return TracerStats.Of(each, perTrace, recorder.Counters, recorder.Intake.LiveTraces, recorder.Callbacks.Problem, recorder.Finder.Counts);
     }
 
     /// <summary>Any thread may call this.</summary>

@@ -7,10 +7,15 @@ internal sealed record StoredTrace(TraceId Id)
 {
     private const int OwnBytes = 400;
     private const int PartBytes = 100;
+    private const int MostFindings = 50;
 
     public ImmutableStack<FinishedSpan[]> Parts { get; private init; } = [];
 
     public ImmutableStack<LogLine> Logs { get; private init; } = [];
+
+    public ImmutableList<StoredFinding> Findings { get; private init; } = [];
+
+    public bool IsExample { get; init; }
 
     /// <summary>The local root that started first, else the first span; null while there are only log lines.</summary>
     public FinishedSpan? Head { get; private init; }
@@ -45,10 +50,15 @@ internal sealed record StoredTrace(TraceId Id)
             kept = kept[..(kept.Length / 2)];
             bytes = PartBytes + TraceSize.Estimate(kept);
         }
+        StoredFinding[] findings = [.. part.Findings.Take(MostFindings - Findings.Count).Select(StoredFinding.Of)];
+        long findingBytes = findings.Sum(finding => finding.Bytes);
+        bool findingsFit = kept.Length > 0 && bytes + findingBytes <= room;
+        bytes += findingsFit ? findingBytes : 0;
         bool leads = kept.Length > 0 && BringsNewHead(part);
         return this with
         {
             Parts = kept.Length == 0 ? Parts : Parts.Push(kept),
+            Findings = findingsFit ? Findings.AddRange(findings) : Findings,
             Head = leads ? all[0] : Head,
             HasRoot = leads ? part.HasRoot && part.IsEntry(all[0]) : HasRoot,
             Start = Math.Min(Start, all.Min(span => span.StartTime)),

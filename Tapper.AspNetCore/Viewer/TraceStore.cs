@@ -13,10 +13,17 @@ internal sealed class TraceStore(ViewerOptions options)
 
     public long MaxBytes { get; } = options.MaxBytes;
 
-    public void Add(FinishedTrace part)
+    public void Add(FinishedTrace part) => Add(part, isExample: false);
+
+    /// <param name="part">The spans.</param>
+    /// <param name="isExample">Whether the Problems page points to their trace, which is then held as long as a failed one.</param>
+    public void Add(FinishedTrace part, bool isExample)
     {
         lock (_lock)
-            Put(Take(part.TraceId).With(part, MaxBytes / 2));
+        {
+            StoredTrace trace = Take(part.TraceId).With(part, MaxBytes / 2);
+            Put(isExample ? trace with { IsExample = true } : trace);
+        }
     }
 
     public void Add(TraceId id, LogLine line)
@@ -54,7 +61,8 @@ internal sealed class TraceStore(ViewerOptions options)
             Shelf fullest = _onlyLogs.Bytes > MaxBytes / 8 ? _onlyLogs : _ordinary.Bytes > MaxBytes / 4 || _notable.Count == 0 ? _ordinary : _notable;
             Take(fullest.First!.Value.Id);
         }
-        bool isNotable = trace.HasError || trace.HasTimeout || (trace.Head is not null && trace.End - trace.Start > options.SlowerThan.Ticks);
+        bool isSlow = trace.Head is not null && trace.End - trace.Start > options.SlowerThan.Ticks;
+        bool isNotable = trace.HasError || trace.HasTimeout || trace.IsExample || isSlow;
         Shelf shelf = isNotable ? _notable : trace.Head is null ? _onlyLogs : _ordinary;
         _byId[trace.Id] = shelf.AddLast(trace);
         shelf.Bytes += trace.Bytes;

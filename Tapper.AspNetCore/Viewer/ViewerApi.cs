@@ -13,6 +13,7 @@ internal sealed class ViewerApi(ViewerFeed feed)
         return new
         {
             Stored = all.Length,
+            Operation = filter.Operation.Length == 0 ? null : feed.Operations.NameOf(filter.Operation),
             Traces = all.OrderByDescending(trace => trace.Start).Where(filter.Matches).Take(MostListed).Select(trace => new
             {
                 Id = trace.Id.ToString(),
@@ -23,6 +24,7 @@ internal sealed class ViewerApi(ViewerFeed feed)
                 Spans = trace.SpanCount,
                 Error = trace.HasError,
                 Timeout = trace.HasTimeout,
+                Findings = trace.Findings.Select(finding => finding.Summary.Kind).Distinct(),
             }),
         };
     }
@@ -47,6 +49,11 @@ internal sealed class ViewerApi(ViewerFeed feed)
             Live = live.Count > 0,
             Stored = stored?.Head is not null,
             Omitted = stored?.Omitted ?? 0,
+            Findings = (stored?.Findings ?? []).OrderByDescending(finding => finding.Summary.CostTicks).Select(finding => new
+            {
+                Finding = StatisticsApi.Describe(finding.Summary),
+                Spans = finding.Spans.Select(span => span.ToString()),
+            }),
             Spans = rows.Select(row => Describe(row, start, row.Span.Shared == shared.Contains(row.Span.Id) ? logs[row.Span.SpanId] : [])),
         };
     }

@@ -19,6 +19,7 @@ internal sealed class ViewerEndpoints(ViewerFeed feed, ViewerPaths paths, bool i
     private static readonly JsonSerializerOptions s_json = new(JsonSerializerDefaults.Web) { TypeInfoResolver = new DefaultJsonTypeInfoResolver() };
 
     private readonly ViewerApi _api = new(feed);
+    private readonly StatisticsApi _statistics = new(feed);
 
     public IEndpointConventionBuilder MapTo(IEndpointRouteBuilder endpoints, string path)
     {
@@ -77,6 +78,8 @@ internal sealed class ViewerEndpoints(ViewerFeed feed, ViewerPaths paths, bool i
             ["api", "live"] => await _api.LiveAsync(context.RequestAborted).ConfigureAwait(false) is { } live
                 ? Json(live)
                 : Results.StatusCode(StatusCodes.Status503ServiceUnavailable),
+            ["api", "problems"] => Json(_statistics.Problems()),
+            ["api", "operations"] => Json(_statistics.Operations()),
             ["api", "health"] => Json(_api.Health()),
             _ => Results.NotFound(),
         };

@@ -1,6 +1,6 @@
 namespace Tapping;
 
-/// <summary>Fills the store from the tracers. Until it is started it costs them nothing.</summary>
+/// <summary>Fills the store and the tables from the tracers. Until it is started it costs them nothing.</summary>
 internal sealed class ViewerFeed(Tracer[] tracers) : IDisposable
 {
     private const int MostUnread = 4096;
@@ -12,6 +12,10 @@ internal sealed class ViewerFeed(Tracer[] tracers) : IDisposable
 
     public TraceStore Store { get; } = new(tracers[0].Options.Viewer);
 
+    public ProblemTable Problems { get; } = new();
+
+    public OperationTable Operations { get; } = new();
+
     public long Missed => _subscriptions.Sum(subscription => subscription.Missed);
 
     public void Start()
@@ -20,7 +24,11 @@ internal sealed class ViewerFeed(Tracer[] tracers) : IDisposable
             return;
         _subscriptions = [.. tracers.Select(tracer => tracer.Subscribe(MostUnread))];
         foreach (Tracer tracer in tracers)
+        {
             tracer.Logs.Listener += Store.Add;
+            tracer.Gate.Examined += Count;
+            tracer.Recorder.Finder.WatchStalls();
+        }
         // This may be a request's flow, which the readers must not keep.
         foreach (TraceSubscription subscription in _subscriptions)
             ThreadPool.UnsafeQueueUserWorkItem(source => _ = ReadAsync(source), subscription, preferLocal: false);
@@ -29,14 +37,23 @@ internal sealed class ViewerFeed(Tracer[] tracers) : IDisposable
     public void Dispose()
     {
         foreach (Tracer tracer in tracers)
+        {
             tracer.Logs.Listener -= Store.Add;
+            tracer.Gate.Examined -= Count;
+        }
         foreach (TraceSubscription subscription in _subscriptions)
             subscription.Dispose();
+    }
+
+    private void Count(FinishedTrace trace)
+    {
+        Problems.Add(trace);
+        Operations.Add(trace);
     }
 
     private async Task ReadAsync(TraceSubscription subscription)
     {
         await foreach (FinishedTrace trace in subscription.ConfigureAwait(false))
-            Store.Add(trace);
+            Store.Add(trace, isExample: Problems.TakeAsExample(trace));
     }
 }

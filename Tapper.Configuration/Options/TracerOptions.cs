@@ -90,6 +90,9 @@ public sealed class TracerOptions : ISelfChecking
     /// <summary>What is kept from every reporter and log output.</summary>
     public RedactionOptions Redaction { get; } = new();
 
+    /// <summary>When something in a trace counts as a problem.</summary>
+    public FindingOptions Findings { get; } = new();
+
     /// <summary>What the viewer keeps.</summary>
     public ViewerOptions Viewer { get; } = new();
 

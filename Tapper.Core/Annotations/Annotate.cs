@@ -129,6 +129,11 @@ public static class Annotate
     internal static Delta Conventions(SpanConventions? conventions) =>
         conventions is null ? default : new(SpanChange.Conventions, TagValue.Carrying(conventions));
 
+    internal static Delta Location(CodeLocation location) => new(SpanChange.Location, TagValue.Carrying(location));
+
+    /// <summary>Marks a query as one of several that the application asked for at once.</summary>
+    internal static Delta Batch(object batch) => new(SpanChange.Batch, new TagValue(RuntimeHelpers.GetHashCode(batch)));
+
     /// <summary>The other side of the call, whatever the span's kind.</summary>
     internal static Delta Remote(ServiceEndpoint? remote) => Address(SpanChange.Remote, remote);
 

@@ -8,6 +8,8 @@ internal abstract class SpanChange
     public static readonly SpanChange Service = new ServiceChange();
     public static readonly SpanChange Remote = new RemoteChange();
     public static readonly SpanChange Conventions = new ConventionsChange();
+    public static readonly SpanChange Location = new LocationChange();
+    public static readonly SpanChange Batch = new BatchChange();
     public static readonly SpanChange Async = new AsyncChange();
     public static readonly SpanChange Error = new ErrorChange();
     public static readonly SpanChange Status = new StatusChange();
@@ -108,6 +110,16 @@ internal abstract class SpanChange
     private sealed class ConventionsChange : SpanChange
     {
         public override void Apply(SpanEditor span, in TagValue value) => span.SetConventions((SpanConventions)value.Carried!);
+    }
+
+    private sealed class LocationChange : SpanChange
+    {
+        public override void Apply(SpanEditor span, in TagValue value) => span.SetLocation((CodeLocation)value.Carried!);
+    }
+
+    private sealed class BatchChange : SpanChange
+    {
+        public override void Apply(SpanEditor span, in TagValue value) => span.SetIdentity((int)value.Whole);
     }
 
     private sealed class AsyncChange : SpanChange

@@ -110,7 +110,11 @@ internal sealed class SpanEditor(LimitOptions limits, TracerCounters counters, U
     {
         if (endpoint?.Service == _span.Endpoint.Service)
             endpoint = null;
+        string? given = value.Text;
         value = urls.Scrub(key, value);
+        // Findings must tell a retry from a call with other values.
+        if (given != value.Text && key is TagKeys.HttpUrl or "url.full")
+            SetIdentity(given!.GetHashCode());
         if (key == TagKeys.Error && endpoint is null)
             SetErrorTag(value);
         else
@@ -158,6 +162,10 @@ internal sealed class SpanEditor(LimitOptions limits, TracerCounters counters, U
     }
 
     public void SetConventions(SpanConventions conventions) => _span.Conventions = conventions;
+
+    public void SetLocation(CodeLocation location) => Details.Location = location;
+
+    public void SetIdentity(int identity) => _span.Identity = identity;
 
     public void SetRemote(ServiceEndpoint remote) => _span.Remote = Bounded(remote);
 

@@ -1,8 +1,13 @@
 namespace Tapping;
 
-/// <summary>The last word on a finished trace, in its actor: tail sampling, then redaction.</summary>
+/// <summary>The last word on a finished trace, in its actor: tail sampling, then redaction, then findings.</summary>
 internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunner callbacks, bool statisticsWanted)
 {
+    private readonly FindingGate _findings = new(recorder);
+
+    /// <summary>Given every recorded trace that no filter drops, kept or not, after redaction. Its spans may be reused once it returns.</summary>
+    public event Action<FinishedTrace>? Examined;
+
     public CallbackRunner Callbacks => callbacks;
 
     /// <summary>Whether the trace's fate depends on spans still to come, so that none should leave early.</summary>
@@ -28,6 +33,7 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunn
     public DropReason? Judge(RecordedTrace source, FinishedTrace trace)
     {
         RecordedTrace whole = source.Setup.Origin ?? source;
+        source.HasRootLeft |= trace.HasRoot;
         if (trace.Verdict is { Sampled: false, IsByHand: false })
         {
             bool? isKept = whole.Verdict is { Sampled: false, IsByHand: false } ? TailKeeps(trace) : false;
@@ -38,14 +44,22 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunn
             trace.Verdict = whole.Verdict;
         }
         bool isSeen = trace.Verdict.Sampled || statisticsWanted;
-        if (rules is not null && (isSeen || rules.HasFilter))
+        Action<FinishedTrace>? examine = Examined;
+        bool isExamined = isSeen || examine is not null || _findings.Wants(trace);
+        if (rules is not null && (isExamined || rules.HasFilter))
         {
             if (Clean(trace.SpanArray) is not { } mayLeave)
                 return GiveUp(trace);
             whole.IsFiltered |= !mayLeave;
         }
-        if (whole.IsFiltered && isSeen)
-            return DropReason.Filtered;
+        if (whole.IsFiltered)
+            return isSeen ? DropReason.Filtered : DropReason.NotSampled;
+        if (isExamined)
+        {
+            trace.IsFinal = true;
+            _findings.Apply(source, trace);
+            examine?.Invoke(trace);
+        }
         return trace.Verdict.Sampled ? null : DropReason.NotSampled;
     }
 

@@ -40,7 +40,7 @@ internal sealed class TraceShedder(DeliveryOptions options) : IShedder<FinishedT
             return null;
         if (trace.HasRoot && missing > 0)
             kept[0] = WithMissing(kept[0], missing);
-        return new FinishedTrace([.. kept], trace.HasRoot, trace.Source) { Verdict = trace.Verdict };
+        return trace.WithOnly([.. kept]);
     }
 
     private static bool HasFailed(FinishedSpan span) => span.Status == SpanStatus.Error;

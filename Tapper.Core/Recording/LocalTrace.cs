@@ -14,5 +14,7 @@ internal class LocalTrace(TraceSetup setup, in TraceHead head) : TracePart(head)
 
     public sealed override ServiceEndpoint Endpoint => Setup.Endpoint;
 
+    public sealed override IFinder Finder => Recorder.Finder;
+
     public sealed override bool IsLate => Setup.Origin is not null;
 }

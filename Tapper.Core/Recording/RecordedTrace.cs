@@ -38,6 +38,11 @@ internal class RecordedTrace : LocalTrace
     /// <summary>True once a rule or a setting has said that no part of the trace may be reported.</summary>
     public bool IsFiltered { get; set; }
 
+    /// <summary>One bit for each kind of finding in chunks that left before the root, which is to be tagged with them.</summary>
+    public byte UntaggedKinds { get; set; }
+
+    public bool HasRootLeft { get; set; }
+
     /// <summary>True once a caller has waited for room, so that full queues take the trace all the same.</summary>
     public bool WaitedForRoom { get; private set; }
 
@@ -170,7 +175,10 @@ internal class RecordedTrace : LocalTrace
             if (_life.HasTimedOut(now, Setup.Timeouts))
                 End(CallType.TimeOut, TimesOutAt);
             if (isStopping && !_life.IsOver)
+            {
+                WasStopped = true;
                 End(CallType.End, now);
+            }
 
             Inbox? calls = _inbox;
             _inbox = _life.IsOver ? null : calls?.Successor();

@@ -21,6 +21,8 @@ internal class Recorder
         StatesPriority = settings.StatesPriority;
         WantsConventions = settings.WantsConventions;
         Ids = new IdSource(settings.IdGenerator, Warnings);
+        Finder = new Finder(settings.Findings, Time, Warnings);
+        Locator = settings.Findings.CodeLocations == true ? new QueryLocator(settings.Findings, Time) : null;
         Clocks = new TraceClocks(Time);
         ChunkSpans = Math.Max(1, Math.Min(Limits.ChunkSpans, Limits.SpansPerTrace / 2));
         FullInboxSize = Math.Min(ChunkSpans, 1024) * 2;
@@ -42,6 +44,11 @@ internal class Recorder
     public TraceClocks Clocks { get; }
 
     public IdSource Ids { get; }
+
+    public Finder Finder { get; }
+
+    /// <summary>Null unless findings are to name the code that ran a query.</summary>
+    public QueryLocator? Locator { get; }
 
     public LimitOptions Limits { get; }
 

@@ -5,6 +5,8 @@ internal sealed record RecorderSettings(ServiceEndpoint Endpoint, TimeSpan Ttl, 
 {
     public IIdGenerator? IdGenerator { get; init; }
 
+    public FindingOptions Findings { get; init; } = new();
+
     /// <summary>Whether every reporter lets a server's span have the id of its caller's.</summary>
     public bool ReportersShareSpans { get; init; }
 

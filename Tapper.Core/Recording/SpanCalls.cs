@@ -32,8 +32,14 @@ internal static class SpanCalls
         FinishSpan(id, FinishMode.AfterChildren, annotations, timestamp);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Update(TapperId id, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp) =>
-        (id.Trace as RecordedTrace)?.Update(id.SpanId.Value, timestamp, annotations);
+    public static void Update(TapperId id, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp)
+    {
+        if (id.Trace is not RecordedTrace trace)
+            return;
+        if (trace.Recorder.Locator is { } locator)
+            CodeLocations.BeforeChange(locator, id, annotations, isFinish: false);
+        trace.Update(id.SpanId.Value, timestamp, annotations);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TapperId FinishSpan(TapperId id, ReadOnlySpan<Delta> annotations, in DateTimeOffset? timestamp)
@@ -80,7 +86,10 @@ internal static class SpanCalls
             // An id that the user chose may repeat, and finishing this span would then finish the other.
             if (spanId == recorded.RootSpanId || spanId == parent.SpanId.Value)
                 spanId = RandomIds.Current.NextSpanId();
-            return recorded.StartSpan(trace.Recorder.Time.GetTimestamp(), parent, spanId, subject, kind, timestamp, annotations);
+            TapperId child = recorded.StartSpan(trace.Recorder.Time.GetTimestamp(), parent, spanId, subject, kind, timestamp, annotations);
+            if (trace.Recorder.Locator is { } locator)
+                CodeLocations.AfterStart(locator, child, kind, annotations);
+            return child;
         }
         if (trace is not DroppedTrace dropped)
             return parent.Child(trace, spanId);
@@ -94,6 +103,8 @@ internal static class SpanCalls
     {
         if (id.Trace is not RecordedTrace trace)
             return;
+        if (trace.Recorder.Locator is { } locator)
+            CodeLocations.BeforeChange(locator, id, annotations, isFinish: true);
         if (id.SpanId.Value == trace.RootSpanId)
             trace.FinishRoot(ifRoot, timestamp, annotations);
         else

@@ -30,10 +30,15 @@ internal sealed class HeadSampler
         if (_rules.Length == 0 && _own is null && _limit is null)
             OnlyRate = _rate ?? (advice is (null, null) ? _all : null);
         HasRouteRules = Array.Exists(_rules, rule => rule.NamesRoute);
+        bool hasOnlyFullRates = _rate is null && options.Rules.All(rule => rule.Rate >= 1);
+        KeepsAll = hasOnlyFullRates && _own is null && _limit is null && advice is (null or > 0, null);
         Tail = TailSampler.From(options.Keep, watch);
     }
 
     public TailSampler? Tail { get; }
+
+    /// <summary>Whether the settings pass no trace over.</summary>
+    public bool KeepsAll { get; }
 
     /// <summary>Set if one rate decides for every trace, so that nothing but its id need be known.</summary>
     public SampleRate? OnlyRate { get; }

@@ -72,6 +72,9 @@ public sealed class KeepOptions
     /// <summary>Keeps a trace in which a span timed out.</summary>
     public bool Timeouts { get; set; }
 
+    /// <summary>Keeps a trace that has findings, a few a minute for each problem.</summary>
+    public bool Findings { get; set; }
+
     /// <summary>Records every trace although nothing else here is set, so that <c>Tapper.SetPriority</c> can keep any.</summary>
     public bool ByHand { get; set; }
 

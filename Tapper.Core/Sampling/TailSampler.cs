@@ -8,11 +8,15 @@ internal sealed class TailSampler(KeepOptions options, CallbackWatch watch)
     private readonly TimeSpan _slowerThan = options.SlowerThan ?? TimeSpan.MaxValue;
     private readonly Func<FinishedTrace, bool>? _predicate = options.Predicate;
 
+    public bool KeepsFindings { get; } = options.Findings;
+
     public bool HasPredicate => _predicate is not null;
 
     /// <summary>Null if nothing could keep a trace, so that none need be recorded for it.</summary>
     public static TailSampler? From(KeepOptions options, CallbackWatch watch) =>
-        options is { Errors: false, Timeouts: false, ByHand: false, SlowerThan: null, Predicate: null } ? null : new TailSampler(options, watch);
+        options is { Errors: false, Timeouts: false, Findings: false, ByHand: false, SlowerThan: null, Predicate: null }
+            ? null
+            : new TailSampler(options, watch);
 
     public bool KeepsAny(ReadOnlySpan<FinishedSpan> spans)
     {

@@ -92,6 +92,14 @@ public sealed class FinishedSpan
     /// <summary>Whether the application chose its name after it started.</summary>
     internal bool IsRenamed { get; set; }
 
+    /// <summary>
+    /// A hash of what the tags do not show: a call's URL before it was scrubbed, or the batch that a query belongs to. 0 if there is none.
+    /// </summary>
+    internal int Identity { get; set; }
+
+    /// <summary>The code that ran a query, if it was looked for.</summary>
+    internal CodeLocation? Location => Details?.Location;
+
     /// <summary>Null if the span did not fail, or failed without a word.</summary>
     internal string? FailureMessage
     {
@@ -159,6 +167,7 @@ public sealed class FinishedSpan
         Status = SpanStatus.Unset;
         IsIndependent = false;
         IsRenamed = false;
+        Identity = 0;
         return _tags.Length <= MostTagsToReuse;
     }
 

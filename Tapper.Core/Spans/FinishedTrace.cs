@@ -3,6 +3,8 @@ namespace Tapping;
 /// <summary>This process's spans of one trace, or one chunk of them if the trace is large or long.</summary>
 public sealed class FinishedTrace
 {
+    private IReadOnlyList<Finding>? _findings;
+
     internal FinishedTrace(FinishedSpan[] spans, bool hasRoot, TracePart source)
     {
         SpanArray = spans;
@@ -26,7 +28,13 @@ public sealed class FinishedTrace
     /// <summary>The span that this process's part began with; null in a chunk that left before the trace ended.</summary>
     public FinishedSpan? Root => HasRoot ? SpanArray[0] : null;
 
+    /// <summary>What is wrong with these spans, the costliest first. It is worked out when it is first read.</summary>
+    public IReadOnlyList<Finding> Findings => _findings ?? Examine();
+
     internal FinishedSpan[] SpanArray { get; }
+
+    /// <summary>Whether redaction is done, so that the findings can no longer change.</summary>
+    internal bool IsFinal { get; set; }
 
     internal bool HasRoot { get; private set; }
 
@@ -43,7 +51,15 @@ public sealed class FinishedTrace
     /// <summary>Whether a span is the first of its trace in this process, so that any parent is remote.</summary>
     internal bool IsEntry(FinishedSpan span) => span.Id == Source.RootSpanId && !Source.IsLate;
 
-    internal void Empty() => Source = null!;
+    /// <summary>The same trace with fewer spans. It keeps the findings, if they are known, since those are still true.</summary>
+    internal FinishedTrace WithOnly(FinishedSpan[] spans) => new(spans, HasRoot, Source) { Verdict = Verdict, IsFinal = true, _findings = _findings };
+
+    internal void Empty()
+    {
+        Source = null!;
+        IsFinal = false;
+        _findings = null;
+    }
 
     /// <param name="spans">As many as it had before.</param>
     /// <param name="hasRoot">Whether the first is the root.</param>
@@ -60,5 +76,16 @@ public sealed class FinishedTrace
         Source = source;
         Verdict = source.Verdict;
         return this;
+    }
+
+    // Several reporters may ask at once, and the findings must be counted once.
+    private IReadOnlyList<Finding> Examine()
+    {
+        IReadOnlyList<Finding> found = Source.Finder.Find(this);
+        if (!IsFinal)
+            return found;
+        if (Interlocked.CompareExchange(ref _findings, found, null) is null)
+            Source.Finder.Count(found);
+        return _findings;
     }
 }

@@ -11,6 +11,8 @@ internal sealed class SpanDetails
 
     public ServiceEndpoint? ServerAddress { get; set; }
 
+    public CodeLocation? Location { get; set; }
+
     public int DroppedAnnotations { get; set; }
 
     public int TruncatedValues { get; set; }

@@ -20,7 +20,12 @@ internal abstract class TracePart(in TraceHead head)
     /// <summary>Whether some of its spans were reported before its root. Only the thread that builds the spans uses this.</summary>
     public bool HasLeftInChunks { get; set; }
 
+    /// <summary>Whether the tracer's stop ended it.</summary>
+    public bool WasStopped { get; protected set; }
+
     public TraceRole Role { get; set; }
+
+    public abstract IFinder Finder { get; }
 
     /// <summary>The service that records it.</summary>
     public abstract ServiceEndpoint Endpoint { get; }

@@ -27,10 +27,15 @@ public sealed class TracerStats : SpanCounts
     /// <summary>Traces that were joined with the caller's decision not to sample them.</summary>
     public long UnsampledByCaller { get; private init; }
 
+    /// <summary>The findings of each kind that has any, in the traces whose findings something asked for.</summary>
+    public IReadOnlyDictionary<string, long> Findings { get; private init; } = null!;
+
     /// <summary>Names a redactor, predicate or sampler of yours that hangs or is slow; null if none does.</summary>
     public string? CallbackProblem { get; private init; }
 
-    internal static TracerStats Of(List<ReporterStats> reporters, ReporterStats perTrace, TracerCounters counters, int liveTraces, string? callbackProblem)
+    internal static TracerStats Of(
+        List<ReporterStats> reporters, ReporterStats perTrace, TracerCounters counters, int liveTraces, string? callbackProblem,
+        IReadOnlyDictionary<string, long> findings)
     {
         ReporterStats[] parts = [reporters.MinBy(reporter => reporter.Delivered)!, perTrace];
         if (perTrace.Started > 0)
@@ -38,6 +43,7 @@ public sealed class TracerStats : SpanCounts
         return new TracerStats(parts)
         {
             Reporters = reporters,
+            Findings = findings,
             CallbackProblem = callbackProblem,
             LiveTraces = liveTraces,
             DroppedAnnotations = counters.DroppedAnnotations,

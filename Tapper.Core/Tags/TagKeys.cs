@@ -28,6 +28,8 @@ internal static class TagKeys
     public const string RpcMethod = "rpc.method";
     public const string GrpcStatusCode = "rpc.grpc.status_code";
     public const string ActorPath = "actor.path";
+    public const string MailboxWait = "actor.mailbox_ms";
+    public const string Findings = "tapper.findings";
     public const string Resource = "resource.name";
     public const string SpanType = "span.type";
     public const string DroppedSpans = "tapper.dropped_spans";

@@ -26,7 +26,8 @@ internal sealed class DatabaseCommand
     /// <param name="servers">Its recent servers.</param>
     /// <param name="owner">Who will finish the span.</param>
     /// <param name="driverHasActivities">Whether the driver is about to start an activity for it.</param>
-    public static void Start(DbCommand command, Tracer tracer, RecentServers servers, object owner, bool driverHasActivities)
+    /// <param name="batch">Marks it as one of a batch, if it is.</param>
+    public static void Start(DbCommand command, Tracer tracer, RecentServers servers, object owner, bool driverHasActivities, Delta batch = default)
     {
         TapperId current = Ambient.Current;
         if (!current.MayHaveRecordedChildren || Tracer.Of(current) != tracer)
@@ -38,6 +39,8 @@ internal sealed class DatabaseCommand
         TapperId id = Tapper.Integration.StartChild(
             current, VerbOf(query), SpanKind.Client,
             annotations: [Annotate.Remote(server.Endpoint), Annotate.SqlQuery(query), Annotate.Conventions(server.Conventions)]);
+        if (batch.Subject is not null)
+            Tapper.UpdateSpan(id, batch);
         var started = new DatabaseCommand(id, owner);
         s_running.AddOrUpdate(command, started);
         if (driverHasActivities)

@@ -20,6 +20,7 @@ internal sealed class EntityFrameworkSpans : IDisposable
     private static readonly EventProperty s_executeMethod = new("ExecuteMethod");
     private static readonly EventProperty s_result = new("Result");
     private static readonly EventProperty s_command = new("Command");
+    private static readonly EventProperty s_commandSource = new("CommandSource");
 
     private readonly Tracer _tracer;
     private readonly RecentServers _servers;
@@ -42,6 +43,10 @@ internal sealed class EntityFrameworkSpans : IDisposable
 
     private static Delta Rows(object? count) => count is int rows and >= 0 ? Annotate.Tag(RowsKey, rows) : default;
 
+    // One SaveChanges of several commands has one transaction.
+    private static Delta BatchOf(DbCommand command, object data) =>
+        command.Transaction is { } transaction && s_commandSource.Of(data)?.ToString() == "SaveChanges" ? Annotate.Batch(transaction) : default;
+
     private static Delta OutcomeOf(string name, object data) => name switch
     {
         Failed => Annotate.Exception(s_exception.Of(data) as Exception),
@@ -58,7 +63,7 @@ internal sealed class EntityFrameworkSpans : IDisposable
             return;
         if (name == Executing)
         {
-            Start(command);
+            Start(command, data);
             return;
         }
         if (DatabaseCommand.Of(command, this) is not { } span)
@@ -70,12 +75,12 @@ internal sealed class EntityFrameworkSpans : IDisposable
             span.Finish(command, OutcomeOf(name, data));
     }
 
-    private void Start(DbCommand command)
+    private void Start(DbCommand command, object data)
     {
         string? driver = command.GetType().Namespace;
         bool hasActivities = driver is "Npgsql" or "MySqlConnector";
         // A user who lists the driver's source wants its own span.
         if (!hasActivities || !_listedSources.MatchesAny(driver))
-            DatabaseCommand.Start(command, _tracer, _servers, this, hasActivities);
+            DatabaseCommand.Start(command, _tracer, _servers, this, hasActivities, BatchOf(command, data));
     }
 }

@@ -20,12 +20,16 @@ internal static class TracerMetrics
         meter.CreateObservableUpDownCounter("tapper.traces.live", () => (long)tracer.Stats.LiveTraces, "{trace}", "Traces in progress");
         meter.CreateObservableCounter(
             "tapper.traces.unsampled_by_caller", () => tracer.Stats.UnsampledByCaller, "{trace}", "Traces whose caller said not to sample");
+        meter.CreateObservableCounter("tapper.findings", () => Findings(tracer.Stats), "{finding}", "Problems found in traces");
     }
 
     private static IEnumerable<Measurement<long>> Dropped(TracerStats stats) =>
         from reporter in stats.Reporters
         from drop in reporter.DroppedByReason
         select new Measurement<long>(drop.Value, Tag("reporter", reporter.Name), Tag("reason", ValueText.NameOf(drop.Key)));
+
+    private static IEnumerable<Measurement<long>> Findings(TracerStats stats) =>
+        stats.Findings.Select(count => new Measurement<long>(count.Value, Tag("kind", count.Key)));
 
     private static KeyValuePair<string, object?> Tag(string key, string value) => new(key, value);
 }

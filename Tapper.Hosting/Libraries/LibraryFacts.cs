@@ -13,7 +13,7 @@ internal static class LibraryFacts
     {
         string? system = Text(activity, OpenTelemetryKeys.DatabaseSystem) ?? Text(activity, OpenTelemetryKeys.OldDatabaseSystem);
         string queryKey = activity.GetTagItem(OpenTelemetryKeys.Query) is null ? OpenTelemetryKeys.OldQuery : OpenTelemetryKeys.Query;
-        string? sql = SpeaksSql(system) ? Text(activity, queryKey) : null;
+        string? sql = Queries.SpeaksSql(system) ? Text(activity, queryKey) : null;
         bool hasScope = id.Trace!.Recorder.WantsConventions && activity.Source.Name.Length > 0;
         Tapper.UpdateSpan(id,
             activity.Source.Name.Length == 0 ? default : Annotate.Tag(TagKeys.LocalComponent, activity.Source.Name),
@@ -27,9 +27,6 @@ internal static class LibraryFacts
     }
 
     private static SpanConventions ScopeOf(ActivitySource source) => new(source.Name, [], new InstrumentationScope(source.Name, source.Version));
-
-    private static bool SpeaksSql(string? system) =>
-        system is "postgresql" or "mysql" or "mariadb" or "mssql" or "microsoft.sql_server" or "sqlite" or "oracle" or "oracle.db" or "other_sql";
 
     // A server's server.address is its own. For every other kind it is the other side.
     private static ServiceEndpoint? RemoteOf(Activity activity, string? database)

@@ -38,6 +38,7 @@ internal sealed class HostedSettings(IConfiguration configuration, IHostEnvironm
             options.IsForHost = true;
             foreach (OptionsChange change in changes)
                 change.Apply(options);
+            options.Findings.CodeLocations ??= environment.IsDevelopment();
         });
     }
 

@@ -35,8 +35,13 @@ public sealed class ConsoleReporter : IReporter
         }
         else
         {
-            foreach (IGrouping<TraceId, FinishedSpan> trace in traces.SelectMany(trace => trace.SpanArray).GroupBy(span => span.TraceId))
-                new Waterfall([.. trace], Color ?? Terminal.ShowsColor(Writer), Terminal.WidthOf(Writer)).AppendTo(text);
+            bool color = Color ?? Terminal.ShowsColor(Writer);
+            int width = Terminal.WidthOf(Writer);
+            foreach (IGrouping<TraceId, FinishedTrace> parts in traces.GroupBy(trace => trace.TraceId))
+            {
+                new Waterfall([.. parts.SelectMany(part => part.SpanArray)], color, width).AppendTo(text);
+                FindingLines.Append(text, [.. parts.SelectMany(part => part.Findings)], color, width);
+            }
         }
         // One write, so that the application's own lines do not land inside a trace.
         TextWriter writer = Writer ?? Console.Out;

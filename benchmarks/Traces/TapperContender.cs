@@ -2,11 +2,16 @@ namespace Tapping;
 
 internal sealed class TapperContender : Contender
 {
-    public TapperContender(HttpReporterOptions reporter, double rate = 1, string marker = StandardMarker)
+    public TapperContender(HttpReporterOptions reporter, double rate = 1, string marker = StandardMarker, bool keepsFindings = false)
         : base(marker)
     {
         reporter.Handler = reporter.Url is null ? Receiver : null;
-        Tracer = Tracer.Create(new TracerOptions { Service = "shop", Sampling = { Rate = rate }, Reporters = { reporter } });
+        Tracer = Tracer.Create(new TracerOptions
+        {
+            Service = "shop",
+            Sampling = { Rate = rate, Keep = { Findings = keepsFindings } },
+            Reporters = { reporter },
+        });
     }
 
     public Tracer Tracer { get; }

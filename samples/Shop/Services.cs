@@ -18,6 +18,7 @@ internal sealed class Services(string[] args, IReporter reporter)
     {
         WebApplication stock = New("stock", services => services.AddDbContext<Stock>(db => db.UseSqlite("Data Source=stock;Mode=Memory;Cache=Shared")));
         stock.MapGet("/stock/{item}", (string item, Stock db) => db.CountAsync(item));
+        stock.MapGet("/extras", (Stock db) => db.ExtrasAsync());
         return stock;
     }
 
@@ -41,6 +42,8 @@ internal sealed class Services(string[] args, IReporter reporter)
         shop.MapPost("/orders/{item}", async (string item, HttpClient http) =>
         {
             await Task.WhenAll(http.GetStringAsync($"{stockUrl}/stock/{item}"), s_plainClient.GetStringAsync($"{stockUrl}/stock/cups"));
+            if (item == "tea")
+                await http.GetStringAsync($"{stockUrl}/extras");
             await new Health.HealthClient(courier).CheckAsync(new HealthCheckRequest());
             await cashier.Ask<bool>(new Charge(9.5m));
             if (item == "tea")

@@ -6,8 +6,6 @@ namespace Tapping;
 /// <summary>Starts the spans of one actor's messages.</summary>
 internal sealed class MessageSpans(Type actor, string path, Func<Tracer?> tracerForRemote)
 {
-    private const string MailboxKey = "actor.mailbox_ms";
-
     private static readonly ConditionalWeakTable<Recorder, ConcurrentDictionary<(Type Actor, Type Message), SpanOpening?>> s_openings = [];
 
     private readonly Delta _pathTag = Annotate.Tag(TagKeys.ActorPath, path);
@@ -50,18 +48,19 @@ internal sealed class MessageSpans(Type actor, string path, Func<Tracer?> tracer
     {
         TapperId parent = origin.Id.WithoutAncestors();
         if (parent.Trace is not RecordedTrace { Role: not TraceRole.Connection } trace)
-            return SpanCalls.StartSpan(parent, default, opening, SpanKind.Consumer, [_pathTag, Annotate.Tag(MailboxKey, 0.0)], null);
+            return SpanCalls.StartSpan(parent, default, opening, SpanKind.Consumer, [_pathTag, Annotate.Tag(TagKeys.MailboxWait, 0.0)], null);
         long now = trace.Recorder.Time.GetTimestamp();
         long startTicks = trace.Clock.ToUnixTicks(now);
         double waited = (double)(startTicks - trace.Clock.ToUnixTicks(origin.SentAt)) / TimeSpan.TicksPerMillisecond;
         LastStart = DateTime.UnixEpoch.AddTicks(startTicks);
-        return trace.StartSpan(now, parent, trace.Recorder.Ids.NewSpanId(), opening, SpanKind.Consumer, null, [_pathTag, Annotate.Tag(MailboxKey, waited)]);
+        Delta wait = Annotate.Tag(TagKeys.MailboxWait, waited);
+        return trace.StartSpan(now, parent, trace.Recorder.Ids.NewSpanId(), opening, SpanKind.Consumer, null, [_pathTag, wait]);
     }
 
     private TapperId Join(TracedSender.Arrival arrival, Recorder recorder, SpanOpening opening)
     {
         ServiceEndpoint? sender = arrival.Service is { Length: > 0 } service ? new ServiceEndpoint(service) : null;
-        Delta waited = Annotate.Tag(MailboxKey, TimeProvider.System.GetElapsedTime(arrival.At).TotalMilliseconds);
+        Delta waited = Annotate.Tag(TagKeys.MailboxWait, TimeProvider.System.GetElapsedTime(arrival.At).TotalMilliseconds);
         return Tapper.Integration.StartHeld(Tracer.Of(recorder), arrival.Context, opening.Name, SpanKind.Consumer, sender, [_pathTag, waited]);
     }
 

@@ -3,6 +3,7 @@ import { duration } from "./format.js";
 
 // More would not be seen, and would slow the scrolling.
 const MOST_MARKS = 100;
+const MOST_BARS = 1000;
 
 /** Ticks at round times. @param {number} length */
 export function drawAxis(length) {
@@ -17,7 +18,8 @@ export function drawLane(span, length) {
   /** @param {HTMLElement} element @param {number} from @param {number} to */
   const place = (element, from, to) => withVariables(element, { from: Math.max(0, Math.min(1, from / length)), width: (to - from) / length });
   return el("span", { class: "lane", "aria-hidden": "true" },
-    place(el("i", `bar ${span.ending}${span.error ? " failed" : ""}`), span.start, span.start + span.duration),
+    (span.members ?? [span]).slice(0, MOST_BARS).map((each) =>
+      place(el("i", `bar ${each.ending}${each.error ? " failed" : ""}`), each.start, each.start + each.duration)),
     span.critical.slice(0, MOST_MARKS).map(([from, to]) => place(el("i", "critical"), from, to)),
     span.events.slice(0, MOST_MARKS).map((event) => place(el("i", { class: event.value === "timeout" ? "mark late" : "mark", title: `${event.value} at ${duration(event.at)}` }), event.at, event.at)));
 }

@@ -1,7 +1,12 @@
 import { showHealth } from "./health.js";
 import { showLive } from "./live.js";
+import { showOperations } from "./operations.js";
+import { showProblems } from "./problems.js";
 import { showRecent } from "./recent.js";
 import { showTrace } from "./trace.js";
+
+/** @type {Map<string, View>} */
+const VIEWS = new Map([["trace", showTrace], ["problems", showProblems], ["operations", showOperations], ["live", showLive], ["health", showHealth]]);
 
 const page = /** @type {HTMLElement} */ (document.getElementById("page"));
 let leaving = new AbortController();
@@ -10,13 +15,13 @@ function route() {
   leaving.abort();
   leaving = new AbortController();
   const query = new URLSearchParams(location.search);
-  const asked = query.get("view");
-  const view = query.has("trace") ? "trace" : asked === "live" || asked === "health" ? asked : "recent";
+  const asked = query.has("trace") ? "trace" : query.get("view") ?? "";
+  const view = VIEWS.has(asked) ? asked : "recent";
   for (const link of document.querySelectorAll("nav a"))
     link.ariaCurrent = link.getAttribute("data-view") === view ? "page" : null;
   page.className = view;
   page.replaceChildren();
-  ({ trace: showTrace, live: showLive, health: showHealth, recent: showRecent })[view](page, query, leaving.signal);
+  (VIEWS.get(view) ?? showRecent)(page, query, leaving.signal);
 }
 
 document.addEventListener("click", (event) => {

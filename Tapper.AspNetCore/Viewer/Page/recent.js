@@ -8,6 +8,7 @@ export function showRecent(page, query, signal) {
   const [total, rows, notice] = [el("span", "note"), el("tbody", ""), el("div", "")];
   const list = table("traces", [["Trace", ""], ["Service", ""], ["Started", ""], ["Duration", ""], ["Spans", "number"]], rows);
   list.hidden = true;
+  const narrowed = el("p", { class: "narrowed", hidden: "" });
   let loading = new AbortController();
 
   /** @param {URLSearchParams} filter */
@@ -15,7 +16,9 @@ export function showRecent(page, query, signal) {
     loading.abort();
     loading = new AbortController();
     poll(`traces?${filter}`, AbortSignal.any([signal, loading.signal]), (/** @type {RecentTraces | null} */ recent) => {
-      const { traces, stored } = recent ?? { traces: [], stored: 0 };
+      const { traces, stored, operation } = recent ?? { traces: [], stored: 0, operation: null };
+      if (filter.has("operation") && narrowed.hidden)
+        fill(narrowed, drawNarrowing(operation, filter)).hidden = false;
       total.textContent = traces.length === stored ? count(stored, "trace") : `${traces.length} of ${count(stored, "trace")}`;
       list.hidden = traces.length === 0;
       withVariables(rows, { longest: Math.max(...traces.map((trace) => trace.duration), 0.001) });
@@ -24,9 +27,16 @@ export function showRecent(page, query, signal) {
     });
   }
 
-  fill(page, heading("Recent traces", total), drawFilters(query, signal, load), list, notice);
+  fill(page, heading("Recent traces", total), drawFilters(query, signal, load), narrowed, list, notice);
   load(query);
 }
+
+/** @param {string | null} operation @param {URLSearchParams} filter */
+const drawNarrowing = (operation, filter) => [
+  "Only traces with ", el("code", "", operation ?? "an operation that is not known"),
+  filter.has("to") && `, lasting ${duration(Number(filter.get("from")))} to ${duration(Number(filter.get("to")))}`,
+  ". Those that sampling dropped, or that made room for newer ones, are not here. ", el("a", { href: "./" }, "Show all"),
+];
 
 /** @param {boolean} hasOthers */
 const drawEmpty = (hasOthers) => hasOthers
@@ -35,7 +45,8 @@ const drawEmpty = (hasOthers) => hasOthers
 
 /** @param {TraceSummary} trace */
 const drawRow = (trace) => el("tr", "",
-  el("td", "name", el("a", { href: traceUrl(trace.id) }, nameOr(trace.name)), trace.error && badge("error"), trace.timeout && badge("timeout")),
+  el("td", "name", el("a", { href: traceUrl(trace.id) }, nameOr(trace.name)), trace.error && badge("error"), trace.timeout && badge("timeout"),
+    trace.findings.map((kind) => badge("finding", kind))),
   el("td", "", service(trace.service)),
   el("td", { class: "time", title: new Date(trace.start).toISOString() }, timeOfDay(trace.start)),
   el("td", "length", el("span", "", duration(trace.duration)), withVariables(el("i", "meter"), { length: trace.duration })),
@@ -53,6 +64,10 @@ function drawFilters(query, signal, onChange) {
   const filters = el("div", { class: "filters", role: "search" }, text, el("label", "", "At least", least, "ms"), el("label", "", errors, "Errors and timeouts"));
   filters.addEventListener("input", () => {
     const filter = new URLSearchParams(Object.entries({ q: text.value, min: least.value, errors: errors.checked ? "1" : "" }).filter(([, value]) => value));
+    for (const [key, value] of query) {
+      if (["operation", "from", "to"].includes(key))
+        filter.set(key, value);
+    }
     history.replaceState(null, "", filter.size > 0 ? `?${filter}` : "./");
     onChange(filter);
   });

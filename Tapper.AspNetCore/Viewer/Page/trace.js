@@ -1,6 +1,7 @@
 import { poll } from "./api.js";
 import { drawDetails } from "./details.js";
-import { el, fill } from "./dom.js";
+import { el, fill, updateList } from "./dom.js";
+import { drawFinding } from "./findings.js";
 import { count, duration, timeOfDay } from "./format.js";
 import { badge, empty, heading, nameOr, service, traceUrl } from "./parts.js";
 import { keyOf } from "./tree.js";
@@ -15,6 +16,7 @@ export function showTrace(page, query, signal) {
     if (isByUser)
       history.replaceState(null, "", traceUrl(id, keyOf(span)));
   });
+  const findings = el("ul", { class: "card finding-list", "aria-label": "Findings" });
   let wasLive = false;
   poll(`traces/${encodeURIComponent(id)}`, signal, (/** @type {Trace | null} */ trace) => {
     if (!trace) {
@@ -23,9 +25,11 @@ export function showTrace(page, query, signal) {
       return true;
     }
     fill(head, drawHead(trace));
+    findings.hidden = trace.findings.length === 0;
+    updateList(findings, trace.findings, (found) => `${found.finding.fingerprint} ${found.spans[0]}`, (found) => drawFound(found, waterfall));
     const isNew = !head.isConnected;
     if (isNew)
-      fill(page, head, el("div", "split", waterfall.element, details));
+      fill(page, head, findings, el("div", "split", waterfall.element, details));
     waterfall.show(trace);
     if (isNew)
       waterfall.focus();
@@ -34,6 +38,13 @@ export function showTrace(page, query, signal) {
     wasLive = trace.live;
     return goesOn;
   });
+}
+
+/** @param {TraceFinding} found @param {Waterfall} waterfall */
+function drawFound({ finding, spans }, waterfall) {
+  const show = el("button", { type: "button", class: "button" }, `Show ${count(spans.length, "span")}`);
+  show.addEventListener("click", () => waterfall.goTo(spans[0] ?? ""));
+  return el("li", "", el("div", "what", ...drawFinding(finding)), show);
 }
 
 /** @param {Trace} trace */

@@ -11,12 +11,33 @@ export class Tree {
   #parents = new Set();
   /** @type {Set<string>} */
   #folded = new Set();
+  /** The rows of repeats that have been shown. Each starts folded. @type {Set<string>} */
+  #groups = new Set();
 
   /** @param {Span[]} spans */
   load(spans) {
     this.#all = spans;
     this.#parents = new Set(spans.filter((span, index) => (spans[index + 1]?.depth ?? 0) > span.depth));
+    for (const key of spans.filter((span) => span.members).map(keyOf)) {
+      if (!this.#groups.has(key))
+        this.#folded.add(key);
+      this.#groups.add(key);
+    }
     this.#list();
+  }
+
+  /** Unfolds all that hides a span, and gives its row, or -1. @param {(span: Span) => boolean} isWanted */
+  reveal(isWanted) {
+    const index = this.#all.findIndex(isWanted);
+    let depth = this.#all[index]?.depth ?? 0;
+    for (const span of this.#all.slice(0, Math.max(index, 0)).reverse()) {
+      if (span.depth >= depth)
+        continue;
+      this.#folded.delete(keyOf(span));
+      depth = span.depth;
+    }
+    this.#list();
+    return this.rows.findIndex(isWanted);
   }
 
   /** @param {Span} span */

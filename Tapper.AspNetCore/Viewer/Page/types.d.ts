@@ -1,4 +1,4 @@
-// What ViewerApi.cs sends. Times are in milliseconds; within a trace they count from its start.
+// What ViewerApi.cs and StatisticsApi.cs send. Times are in milliseconds; within a trace they count from its start.
 
 type Pair = [key: string, value: string];
 
@@ -11,10 +11,12 @@ interface TraceSummary {
   spans: number;
   error: boolean;
   timeout: boolean;
+  findings: string[];
 }
 
 interface RecentTraces {
   stored: number;
+  operation: string | null;
   traces: TraceSummary[];
 }
 
@@ -36,6 +38,64 @@ interface Span {
   events: { value: string; at: number; attributes: Pair[] }[];
   links: { trace: string; span: string; attributes: Pair[] }[];
   logs: { at: number; level: string; message: string; details: string }[];
+  /** Set by the page, on a row that stands for a run of repeats. */
+  members?: Span[];
+}
+
+/** A node of the tree in which the page groups repeats. A group has no span. */
+interface Branch {
+  span?: Span;
+  children: Branch[];
+  groups?: Map<string, Branch>;
+}
+
+interface Finding {
+  kind: string;
+  message: string;
+  subject: string | null;
+  advice: string;
+  fingerprint: string;
+  location: string | null;
+  cost: number;
+}
+
+interface TraceFinding {
+  finding: Finding;
+  spans: string[];
+}
+
+interface Problem {
+  finding: Finding;
+  service: string;
+  count: number;
+  total: number;
+  lastSeen: number;
+  example: string | null;
+}
+
+interface Problems {
+  isSample: boolean;
+  forgotten: number;
+  problems: Problem[];
+}
+
+interface Operation {
+  id: string;
+  type: "endpoint" | "message" | "query";
+  service: string;
+  name: string;
+  isOverflow: boolean;
+  count: number;
+  errors: number;
+  median: number;
+  p95: number;
+  p99: number;
+  bars: { from: number; to: number; count: number }[];
+}
+
+interface Operations {
+  isSample: boolean;
+  operations: Operation[];
 }
 
 interface Trace {
@@ -45,6 +105,7 @@ interface Trace {
   live: boolean;
   stored: boolean;
   omitted: number;
+  findings: TraceFinding[];
   spans: Span[];
 }
 

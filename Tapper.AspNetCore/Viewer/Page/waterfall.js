@@ -2,6 +2,7 @@ import { drawAxis, drawLane } from "./bars.js";
 import { el, fill, withVariables } from "./dom.js";
 import { duration } from "./format.js";
 import { badge, hueOf, nameOr } from "./parts.js";
+import { groupRepeats } from "./repeats.js";
 import { Tree, keyOf } from "./tree.js";
 
 const SPARE_ROWS = 10;
@@ -17,6 +18,8 @@ export class Waterfall {
   #selected = 0;
   #selectedKey;
   #onSelect;
+  /** The ids of the spans that a finding is about. @type {Set<string>} */
+  #found = new Set();
 
   element = el("div", "card waterfall", el("div", "row head", el("span", "label", "Span"), el("span", "time", "Duration"), el("span", "time self", "Self"), this.#axis), this.#scroller);
 
@@ -36,10 +39,17 @@ export class Waterfall {
   /** @param {Trace} trace */
   show(trace) {
     this.#length = Math.max(trace.duration, 0.001);
-    this.#tree.load(trace.spans);
+    this.#found = new Set(trace.findings.flatMap((found) => found.spans));
+    this.#tree.load(groupRepeats(trace.spans, trace.findings));
     fill(this.#axis, drawAxis(this.#length));
-    const index = this.#tree.rows.findIndex((span) => keyOf(span) === this.#selectedKey);
-    this.#select(index >= 0 ? index : this.#tree.rows.findIndex((span) => span.id === this.#selectedKey), false);
+    const index = this.#tree.reveal((span) => keyOf(span) === this.#selectedKey);
+    this.#select(index >= 0 ? index : this.#tree.reveal((span) => span.id === this.#selectedKey), false);
+  }
+
+  /** @param {string} id */
+  goTo(id) {
+    this.#select(this.#tree.reveal((span) => span.id === id), true);
+    this.focus();
   }
 
   focus() {
@@ -107,7 +117,8 @@ export class Waterfall {
   /** @param {Span} span @param {number} index */
   #drawRow(span, index) {
     const fold = el("span", this.#tree.hasChildren(span) ? "fold" : "leaf");
-    const row = el("div", { id: `span-${index}`, class: "row", role: "treeitem", "aria-level": String(span.depth + 1), "aria-selected": String(index === this.#selected) },
+    const isFound = span.members !== undefined || this.#found.has(span.id);
+    const row = el("div", { id: `span-${index}`, class: isFound ? "row found" : "row", role: "treeitem", "aria-level": String(span.depth + 1), "aria-selected": String(index === this.#selected) },
       el("span", { class: "label", title: `${span.service}: ${span.name}` },
         fold, el("span", "service"), el("span", "text", nameOr(span.name)), span.error && badge("error"), span.ending !== "finished" && badge(span.ending)),
       el("span", "time", duration(span.duration)),
