@@ -42,8 +42,7 @@ internal sealed class Services(string[] args, IReporter reporter)
         shop.MapPost("/orders/{item}", async (string item, HttpClient http) =>
         {
             await Task.WhenAll(http.GetStringAsync($"{stockUrl}/stock/{item}"), s_plainClient.GetStringAsync($"{stockUrl}/stock/cups"));
-            if (item == "tea")
-                await http.GetStringAsync($"{stockUrl}/extras");
+            await http.GetStringAsync($"{stockUrl}/extras");
             await new Health.HealthClient(courier).CheckAsync(new HealthCheckRequest());
             await cashier.Ask<bool>(new Charge(9.5m));
             if (item == "tea")
