@@ -19,11 +19,15 @@ internal static class QueryRules
             return shape;
         }
 
+        // A shape that is cut short does not tell one statement from another.
+        string? SameFor(FinishedSpan span) => ShapeOf(span) is [.., SqlShape.Cut] ? Queries.TextOf(span) : ShapeOf(span);
+
         if (queries.Count >= found.Options.RepeatedQuery)
         {
             // A query that failed may have been tried again, and so is no repeat.
-            foreach (var group in queries.Where(span => span.Status != SpanStatus.Error).GroupBy(span => (span.ParentBits, span.Remote, Shape: ShapeOf(span))))
-                AddIfRepeated(found, [.. group], group.Key.Shape);
+            IEnumerable<FinishedSpan> succeeded = queries.Where(span => span.Status != SpanStatus.Error);
+            foreach (var group in succeeded.GroupBy(span => (span.ParentBits, span.Remote, SameFor(span))))
+                AddIfRepeated(found, [.. group], ShapeOf(group.First()));
         }
 
         IEnumerable<FinishedSpan> slow = queries.Where(span => span.Duration >= found.Options.SlowQuery);

@@ -90,6 +90,9 @@ internal sealed class RemoteCall
     // After any other failure, the same call again is more likely another item of a loop.
     private static bool IsWorthRetrying(FinishedSpan span)
     {
+        // A timeout for each attempt cancels it.
+        if (span.HasEvent(EventNames.Canceled))
+            return true;
         const int DeadlineExceeded = 4, ResourceExhausted = 8, Aborted = 10, Unavailable = 14;
         if (span.Tag(TagKeys.GrpcStatusCode) is { Type: TagType.Whole } code)
             return code.Whole is DeadlineExceeded or ResourceExhausted or Aborted or Unavailable;
@@ -120,11 +123,13 @@ internal sealed class RemoteCall
         if (!url.AbsolutePath.Contains(UrlScrubber.Redacted, StringComparison.Ordinal))
         {
             Shape = shape.ToString();
-            Identity = ($"{method} {text}", Attempts[0].Identity);
+            Identity = ($"{method} {text} {Attempts[0].Tag(TagKeys.HttpRequestSize)}", Attempts[0].Identity);
         }
 
         string host = url.HostNameType == UriHostNameType.Dns ? url.Host : "";
         string start = segments.Length > 1 && !IsId(segments[0]) ? segments[0] : "";
-        Family = $"{method} {host} {start} {segments.Length}";
+        // The word before an id names a collection, where others may be a user's name.
+        IEnumerable<string> collections = segments.SkipLast(1).Where((segment, index) => !IsId(segment) && IsId(segments[index + 1]));
+        Family = $"{method} {host} {start} {segments.Length} {string.Join('/', collections)}";
     }
 }

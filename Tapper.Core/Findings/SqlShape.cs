@@ -8,6 +8,11 @@ namespace Tapping;
 /// </summary>
 internal ref struct SqlShape
 {
+    /// <summary>Ends a shape whose last string may have ended sooner, so that different statements may share it.</summary>
+    public const char Cut = '…';
+
+    private const int LongestName = 130;
+
     private readonly ReadOnlySpan<char> _sql;
     private readonly StringBuilder _shape;
     private readonly bool _hasDoubleQuotedValues;
@@ -49,17 +54,20 @@ internal ref struct SqlShape
                 SkipAsSpace(LengthThrough("*/", from: 2));
                 break;
             case ['\'', ..]:
-                SkipAsValue(LengthOfString(Rest));
+                SkipString(from: 0);
                 break;
             // N'text', E'text', X'bytes' and the like.
             case [var prefix, '\'', ..] when char.IsAsciiLetter(prefix):
-                SkipAsValue(1 + LengthOfString(Rest[1..]));
+                SkipString(from: 1);
                 break;
             case ['"', ..] when _hasDoubleQuotedValues || FollowsComparison():
                 ReadDoubleQuoted();
                 break;
             case ['"' or '`', ..]:
                 Copy(LengthThrough(Rest[..1], from: 1));
+                break;
+            case ['[', var first, ..] when char.IsLetter(first) && LengthOfBracketedName() is > 0 and int length:
+                Copy(length);
                 break;
             case [':', ':', ..] or ['@', '@', ..]:
                 Copy(2);
@@ -91,10 +99,36 @@ internal ref struct SqlShape
     private void ReadWord()
     {
         ReadOnlySpan<char> word = Rest[..LengthOfWord(from: 1)];
-        if (word.Equals("true", StringComparison.OrdinalIgnoreCase) || word.Equals("false", StringComparison.OrdinalIgnoreCase))
+        if (word.Equals("true", StringComparison.OrdinalIgnoreCase) || word.Equals("false", StringComparison.OrdinalIgnoreCase) || ExpectsBareValue())
             SkipAsValue(word.Length);
         else
             Copy(word.Length);
+    }
+
+    private void SkipString(int from)
+    {
+        int length = from + LengthOfString(Rest[from..]);
+        bool mayHaveEndedSooner = length == Rest.Length && Rest[..^1].Contains("\\'", StringComparison.Ordinal);
+        SkipAsValue(length);
+        if (mayHaveEndedSooner)
+            _shape.Append(Cut);
+    }
+
+    // Settings and passwords need no quotes.
+    private readonly bool ExpectsBareValue()
+    {
+        bool isSetting = _sql.StartsWith("PRAGMA ", StringComparison.OrdinalIgnoreCase) || _sql.StartsWith("SET ", StringComparison.OrdinalIgnoreCase);
+        return (isSetting && (LastChar() is '=' or '(' || EndsWith(" TO"))) || EndsWith(" IDENTIFIED BY");
+    }
+
+    /// <summary>SQL Server's <c>[name]</c>, in which a quote opens no string. 0 if this is an array or a subscript.</summary>
+    private readonly int LengthOfBracketedName()
+    {
+        bool followsOperand = !_owesSpace && (IsWordChar(LastChar()) || LastChar() is ']' or ')' or '"');
+        bool isArray = (followsOperand && !EndsWith(" AS")) || EndsWith("ARRAY");
+        ReadOnlySpan<char> name = Rest[..(Rest[..Math.Min(Rest.Length, LongestName)].IndexOf(']') + 1)];
+        // With an even number of quotes it is safe to read as any other text.
+        return !isArray && name.Count('\'') % 2 == 1 ? name.Length : 0;
     }
 
     // SQLite takes "text" for a value if no column has that name. One that a dot follows is a table's.

@@ -41,6 +41,8 @@ internal struct TraceRedactor(Redactor rules, int valueLength, bool knowsOpenTel
 
     private void CleanDetails(SpanDetails details)
     {
+        if (details.Location is { } code)
+            details.Location = code with { Method = rules.HideIn(code.Method), File = code.File is null ? null : rules.HideIn(code.File) };
         foreach (ref SpanEvent e in CollectionsMarshal.AsSpan(details.Events))
             e = new SpanEvent(Clean(e.Value), e.Time, Clean(e.Endpoint), Clean(e.Attributes));
         foreach (ref SpanLink link in CollectionsMarshal.AsSpan(details.Links))

@@ -50,6 +50,28 @@ public sealed class CallFindingTests : IDisposable
     }
 
     [Fact]
+    public async Task Calls_for_different_collections_have_different_fingerprints()
+    {
+        Story story = new Story(_rig).Times(5, (story, i) => story.Get($"http://shop/api/users/{i}").Get($"http://shop/api/prices/{i}"));
+
+        Assert.Equal(2, (await story.FindingsAsync()).DistinctBy(finding => finding.Fingerprint).Count());
+    }
+
+    [Theory]
+    [InlineData(10, 1)]
+    [InlineData(11, 0)]
+    public async Task A_cancelled_attempt_is_retried_only_by_one_with_a_body_of_its_size(int size, int findings)
+    {
+        var story = new Story(_rig);
+        Delta url = Annotate.HttpUrl("http://shop/graphql");
+
+        story.Span(story.Root, "POST", 100, [url, Annotate.Tag("http.request.size", 10), Annotate.Event(EventNames.Canceled)]);
+        story.Span(story.Root, "POST", 2, [url, Annotate.Tag("http.request.size", size)]);
+
+        Assert.Equal(findings, (await story.FindingsAsync()).Count(finding => finding.Kind == FindingKinds.Retries));
+    }
+
+    [Fact]
     public async Task Failures_of_different_calls_are_not_retries()
     {
         Story story = new Story(_rig)

@@ -61,6 +61,20 @@ public sealed class QueryFindingTests : IDisposable
     }
 
     [Fact]
+    public async Task Statements_that_differ_after_a_string_with_a_backslash_are_not_repeats() =>
+        Assert.Empty(await new Story(_rig).Times(5, (story, i) => story.Query($@"SELECT a FROM t WHERE path = 'C:\' AND column{i} > 1")).FindingsAsync());
+
+    [Fact]
+    public async Task A_location_is_redacted_too()
+    {
+        using var rig = new Rig("findings.code-locations = on, redaction.patterns = [{ pattern = Story }]");
+
+        Finding finding = Assert.Single(await new Story(rig).Query("SELECT slow FROM t", 500).FindingsAsync());
+
+        Assert.Equal("REDACTED.Span", finding.Location.Method);
+    }
+
+    [Fact]
     public async Task A_query_is_slow_from_half_a_second()
     {
         Finding finding = Assert.Single(await new Story(_rig).Query("SELECT a FROM t", 499).Query("SELECT b FROM t WHERE c = 'x'", 500).FindingsAsync());

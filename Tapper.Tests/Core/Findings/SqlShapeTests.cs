@@ -13,8 +13,12 @@ public class SqlShapeTests
     [InlineData("SELECT $tag$it's $$ here$tag$, $$x$$ FROM t", "SELECT ? FROM t")]
     [InlineData("WHERE name = \"ada\" OR name LIKE \"a%\"", "WHERE name = ? OR name LIKE ?")]
     [InlineData("WHERE a LIKE @p ESCAPE '\\' AND b = 'x'", "WHERE a LIKE ? ESCAPE ? AND b = ?")]
-    [InlineData("WHERE a = 'it\\'s secret' AND b = 2", "WHERE a = ?")]
-    [InlineData("WHERE path = 'C:\\' AND b = 'secret'", "WHERE path = ?")]
+    [InlineData("WHERE a = 'it\\'s secret' AND b = 2", "WHERE a = ?…")]
+    [InlineData("WHERE path = 'C:\\' AND b = 'secret'", "WHERE path = ?…")]
+    [InlineData("SELECT 1 AS [Customer's name] WHERE 'secret' <> ''", "SELECT ? AS [Customer's name] WHERE ? <> ?")]
+    [InlineData("SELECT ARRAY[N'a]secret'], tags[k || 'x]secret']", "SELECT ARRAY[?], tags[k || ?]")]
+    [InlineData("PRAGMA key=secret", "PRAGMA key=?")]
+    [InlineData("CREATE USER ada IDENTIFIED BY secret", "CREATE USER ada IDENTIFIED BY ?")]
     [InlineData("WHERE a = 'never closed", "WHERE a = ?")]
     public void Values_and_comments_go_and_names_stay(string sql, string shape) => Assert.Equal(shape, SqlShape.Of(sql));
 

@@ -36,7 +36,7 @@ internal sealed class Story(Rig rig, string name = "GET /orders/{id}")
 
     public async Task<IReadOnlyList<Finding>> FindingsAsync() => (await FinishAsync()).Findings;
 
-    private Story Span(TapperId parent, string spanName, double milliseconds, Delta[] annotations)
+    public Story Span(TapperId parent, string spanName, double milliseconds, Delta[] annotations)
     {
         TapperId id = Tapper.StartSpan(parent, spanName, kind: SpanKind.Client, annotations: annotations);
         rig.Pass(milliseconds);
