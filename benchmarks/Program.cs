@@ -14,6 +14,7 @@ Dictionary<string, Action> figures = new()
     ["scale"] = ScaleSuite.Run,
     ["threads"] = ScaleSuite.RunThreads,
     ["findings"] = FindingSuite.Run,
+    ["sharing"] = SharingSuite.Run,
     ["web"] = WebSuite.RunSampled,
     ["unsampled-web"] = WebSuite.RunUnsampled,
     ["web-with-calls"] = WebSuite.RunWithCalls,

@@ -30,7 +30,10 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         var context = new DestinationContext(endpoint, options.Env, options.Version, options.TimeProvider, variables);
         ConfiguredReporter[] reporters = ConfiguredReporter.From(list, context);
         bool wantsPassedOver = list.Any(reporter => reporter.WantsPassedOver);
-        _advice = new ReporterAdvice(list.Max(reporter => reporter.SuppliedPriority), wantsPassedOver ? context.Rates : null);
+        _advice = new ReporterAdvice(list.Max(reporter => reporter.SuppliedPriority), wantsPassedOver ? context.Rates : null)
+        {
+            IsSharing = options.Sampling.Share.IsOn,
+        };
         var settings = new RecorderSettings(endpoint, options.Ttl, options.Limits, options.TimeProvider, new UrlScrubber(options.Http.KeepQuery))
         {
             IdGenerator = options.IdGenerator,
@@ -44,9 +47,11 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         var watch = new CallbackWatch(warnings);
         var sampler = new HeadSampler(options.Sampling, _advice, options.TimeProvider, watch);
         Recorder = new OwnRecorder(this, settings, sampler, watch) { Enabled = options.Enabled, Backpressure = BackpressureFor(reporters) };
-        var gate = new TraceGate(Recorder, Redactor.From(options.Redaction, watch), new CallbackRunner(watch), wantsPassedOver);
-        _reporters = new ReporterSet(Recorder, reporters, gate);
+        TraceSharing? sharing = _advice.IsSharing ? new TraceSharing(options.Sampling.Share, Recorder, () => _engine.Signal(urgent: false)) : null;
+        var gate = new TraceGate(Recorder, Redactor.From(options.Redaction, watch), new CallbackRunner(watch), wantsPassedOver, sharing);
+        _reporters = new ReporterSet(Recorder, reporters, gate, sharing);
         _engine.Prepare(Recorder, _reporters);
+        sharing?.Start(_reporters);
         if (options.Findings.Tag || options.Sampling.Keep.Findings)
             Recorder.Finder.WatchStalls();
         RunningTracers.Add(this);
@@ -139,7 +144,7 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         return _reporters.Subscribers.Add(capacity);
     }
 
-    /// <summary>Replaces the sampling settings, for traces that start from now on.</summary>
+    /// <summary>Replaces the sampling settings, for traces that start from now on. <see cref="SamplingOptions.Share"/> stays as it was.</summary>
     /// <exception cref="TapperConfigurationException">The options are not valid; the old ones stay.</exception>
     public void UpdateSampling(SamplingOptions sampling)
     {

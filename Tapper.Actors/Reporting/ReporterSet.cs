@@ -4,7 +4,7 @@ using Akka.Actor;
 namespace Tapping;
 
 /// <summary>Routes finished traces to a tracer's reporter actors, or to the one that a trace brought with it.</summary>
-internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] configured, TraceGate gate) : ITraceOutlet
+internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] configured, TraceGate gate, TraceSharing? sharing) : ITraceOutlet, IHeldOutlet
 {
     private const int FewestToSweep = 16;
 
@@ -26,7 +26,11 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
 
     public TraceGate Gate => gate;
 
+    public TraceSharing? Sharing => sharing;
+
     public SpanPool Pool { get; } = new();
+
+    public bool WantsPassedOver { get; } = Array.Exists(configured, reporter => reporter.WantsPassedOver);
 
     private IEnumerable<ReporterHandle<FinishedTrace>> All => _handles.Concat(_perTrace.Values);
 
@@ -34,7 +38,7 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     {
         List<ReporterStats> each = [.. configured.Select(reporter => reporter.Ledger.Read(recorder.ConfiguredLedger))];
         ReporterStats perTrace = _perTraceLedger.Read(recorder.PerTraceLedger);
-        return TracerStats.Of(each, perTrace, recorder.Counters, recorder.Intake.LiveTraces, recorder.Callbacks.Problem, recorder.Finder.Counts);
+        return TracerStats.Of(each, perTrace, recorder.Counters, recorder.Intake.LiveTraces, recorder.Callbacks.Problem, recorder.Finder.Counts, sharing?.Stats);
     }
 
     /// <summary>Any thread may call this.</summary>
@@ -56,19 +60,27 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     public void Report(RecordedTrace source, FinishedTrace trace)
     {
         DropReason? refusal = gate.Judge(source, trace);
-        if (refusal is null)
-            trace.MayBeKept |= Subscribers.Publish(trace) || !_allEncode || source.Setup.Reporter is not null;
-
-        if (source.Setup.Reporter is not { } own)
-            AddToQueues(trace, refusal, source.WaitedForRoom);
-        else if (refusal is null)
-            _gatheredPerTrace.Add((own, trace));
-        else
-            _perTraceLedger.Refuse(trace.SpanArray.Length, refusal.Value);
+        if (refusal is null && trace.Verdict == Verdict.KeptByTail)
+            sharing?.Keep(trace.TraceId);
+        if (refusal != DropReason.NotSampled || !TryHold(source, trace))
+            Route(source, trace, refusal);
 
         // The queues have encoded it by now.
         if (!trace.MayBeKept)
             Pool.Return(trace);
+    }
+
+    public void ReportHeld(FinishedTrace part)
+    {
+        if (part.Verdict.Sampled)
+            Subscribers.Publish(part);
+        AddToQueues(part, part.Verdict.Sampled ? null : DropReason.NotSampled, waitedForRoom: false);
+    }
+
+    public void CountPassedOver(int spans)
+    {
+        foreach (ConfiguredReporter reporter in configured)
+            reporter.Ledger.Refuse(spans, DropReason.NotSampled);
     }
 
     /// <summary>Tells each reporter actor whose queue has new items. The director calls this, since it may have to make actors.</summary>
@@ -94,6 +106,8 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
 
     public void Flush(TaskCompletionSource<bool> done, bool isLast)
     {
+        // First, since a reporter may want what it drops.
+        Task<bool>? lastIds = isLast ? sharing?.StopAsync() : null;
         long lost = recorder.ConfiguredLedger.Dropped.Total + recorder.PerTraceLedger.Dropped.Total;
         bool wasWhole = lost == _lostAtLastFlush && !_perTraceLedger.HasUnreportedLoss;
         _lostAtLastFlush = lost;
@@ -101,6 +115,8 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
         List<Task<bool>> parts = [.. All.Select(handle => handle.FlushAsync())];
         if (isLast)
             parts.AddRange(_channels.Select(channel => channel.DrainAsync(_host)));
+        if (lastIds is not null)
+            parts.Add(lastIds);
         _ = AnswerAsync(done, wasWhole, [.. parts]);
     }
 
@@ -110,6 +126,7 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     public void DisposeDestinations()
     {
         _isDisposed = true;
+        sharing?.Dispose();
         Subscribers.Close();
         gate.Callbacks.Dispose();
         recorder.Callbacks.Dispose();
@@ -133,6 +150,23 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
         foreach (Task<bool> part in parts)
             isWhole &= await part.ConfigureAwait(false);
         done.TrySetResult(isWhole);
+    }
+
+    // A trace that a filter matched is not final, and one that was dropped by hand stays dropped.
+    private bool TryHold(RecordedTrace source, FinishedTrace trace) =>
+        sharing is not null && trace is { IsFinal: true, Verdict.IsByHand: false } && source.Setup.Reporter is null && sharing.TryHold(trace);
+
+    private void Route(RecordedTrace source, FinishedTrace trace, DropReason? refusal)
+    {
+        if (refusal is null)
+            trace.MayBeKept |= Subscribers.Publish(trace) || !_allEncode || source.Setup.Reporter is not null;
+
+        if (source.Setup.Reporter is not { } own)
+            AddToQueues(trace, refusal, source.WaitedForRoom);
+        else if (refusal is null)
+            _gatheredPerTrace.Add((own, trace));
+        else
+            _perTraceLedger.Refuse(trace.SpanArray.Length, refusal.Value);
     }
 
     private void AddToQueues(FinishedTrace trace, DropReason? refusal, bool waitedForRoom)

@@ -100,6 +100,12 @@ internal sealed class DirectorActor : ActorBase
                 _scheduler.Inspect(inspection);
         }
 
+        if (_reporters.Sharing is { } sharing)
+        {
+            sharing.BeginRound(_scheduler.Unreported);
+            _reporters.NotifyActors();
+        }
+
         _recorder.Backpressure?.Recheck();
     }
 
@@ -118,7 +124,9 @@ internal sealed class DirectorActor : ActorBase
 
     private void Rest()
     {
-        _alarm.Due = _scheduler.NextDeadline;
+        long? traceIsDue = _scheduler.NextDeadline;
+        long? heldIsDue = _reporters.Sharing?.NextDeadline;
+        _alarm.Due = traceIsDue is null || heldIsDue < traceIsDue ? heldIsDue : traceIsDue;
         _recorder.Backpressure?.Recheck();
         if (_halt is not null)
             _reporters.Halt(_halt.Done);

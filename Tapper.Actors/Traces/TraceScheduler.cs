@@ -39,6 +39,9 @@ internal sealed class TraceScheduler(Recorder recorder, CallbackRunner callbacks
 
     public long? NextDeadline => _deadlines.Next;
 
+    /// <summary>The traces that have not been reported yet. Some may come twice.</summary>
+    public IEnumerable<RecordedTrace> Unreported => _leases.Keys.Concat(_due.Select(due => due.Trace));
+
     /// <summary>Takes in the traces that callers queued, and those whose time is up.</summary>
     public void BeginRound(bool stopping, bool flushing)
     {
@@ -60,7 +63,7 @@ internal sealed class TraceScheduler(Recorder recorder, CallbackRunner callbacks
     public void Inspect(Inspection inspection)
     {
         Inspections.Add(inspection);
-        AddToRound(inspection.Choose(_leases.Keys.Concat(_due.Select(due => due.Trace))));
+        AddToRound(inspection.Choose(Unreported));
     }
 
     /// <summary>False once the round has no traces left.</summary>

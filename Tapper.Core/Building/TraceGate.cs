@@ -1,7 +1,7 @@
 namespace Tapping;
 
 /// <summary>The last word on a finished trace, in its actor: tail sampling, then redaction, then findings.</summary>
-internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunner callbacks, bool statisticsWanted)
+internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunner callbacks, bool statisticsWanted, TraceSharing? sharing)
 {
     private readonly FindingGate _findings = new(recorder);
 
@@ -21,7 +21,7 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunn
     {
         RecordedTrace whole = trace.Setup.Origin ?? trace;
         if (IsUndecided(trace) && !whole.Verdict.IsByHand && recorder.Sampler.Tail?.KeepsAny(held) == true)
-            trace.Verdict = whole.Verdict = Verdict.Chosen;
+            trace.Verdict = whole.Verdict = Verdict.KeptByTail;
         if (rules?.HasFilter == true && !whole.IsFiltered)
             whole.IsFiltered |= Clean([.. held.ToArray().Select(span => span.CopyAt(span.EndTime))]) == false;
     }
@@ -36,16 +36,18 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunn
         source.HasRootLeft |= trace.HasRoot;
         if (trace.Verdict is { Sampled: false, IsByHand: false })
         {
+            if (whole.Verdict is { Sampled: false, IsByHand: false } && sharing?.IsKept(trace.TraceId) == true)
+                whole.Verdict = Verdict.KeptElsewhere;
             bool? isKept = whole.Verdict is { Sampled: false, IsByHand: false } ? TailKeeps(trace) : false;
             if (isKept is null)
                 return GiveUp(trace);
             if (isKept.Value)
-                whole.Verdict = Verdict.Chosen;
+                whole.Verdict = Verdict.KeptByTail;
             trace.Verdict = whole.Verdict;
         }
         bool isSeen = trace.Verdict.Sampled || statisticsWanted;
         Action<FinishedTrace>? examine = Examined;
-        bool isExamined = isSeen || examine is not null || _findings.Wants(trace);
+        bool isExamined = isSeen || examine is not null || sharing is not null || _findings.Wants(trace);
         if (rules is not null && (isExamined || rules.HasFilter))
         {
             if (Clean(trace.SpanArray) is not { } mayLeave)

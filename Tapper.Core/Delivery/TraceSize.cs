@@ -31,11 +31,26 @@ internal static class TraceSize
         long bytes = SpanBytes + Estimate(span.Name) + (2L * span.Endpoint.Service.Length) + Estimate(span.Remote);
         foreach (ref readonly SpanTag tag in span.TagSpan)
             bytes += Estimate(tag);
-        if (span.Conventions is { } conventions)
-            bytes += DetailBytes + conventions.Attributes.Sum(tag => Estimate(tag));
-        if (span.Details is not { } details)
-            return bytes;
-        bytes += DetailBytes + Estimate(details.ClientAddress) + Estimate(details.ServerAddress);
+        return bytes + Estimate(span.Conventions) + Estimate(span.Details);
+    }
+
+    /// <summary>For one of the objects that a span or a trace points to.</summary>
+    public static long EstimateShared(object value) => value switch
+    {
+        ServiceEndpoint endpoint => Estimate(endpoint),
+        SpanConventions conventions => Estimate(conventions),
+        SpanDetails details => Estimate(details),
+        Inheritance inherited => DetailBytes + Estimate(inherited.Baggage.Header) + Estimate(inherited.Vendor),
+        _ => DetailBytes,
+    };
+
+    private static long Estimate(SpanConventions? conventions) => conventions is null ? 0 : DetailBytes + conventions.Attributes.Sum(tag => Estimate(tag));
+
+    private static long Estimate(SpanDetails? details)
+    {
+        if (details is null)
+            return 0;
+        long bytes = DetailBytes + Estimate(details.ClientAddress) + Estimate(details.ServerAddress);
         bytes += details.Events?.Sum(e => DetailBytes + Estimate(e.Value) + Estimate(e.Endpoint) + e.Attributes.Sum(tag => Estimate(tag))) ?? 0;
         return bytes + (details.Links?.Sum(link => (2 * DetailBytes) + Estimate(link.Context.Vendor) + link.Attributes.Sum(tag => Estimate(tag))) ?? 0);
     }

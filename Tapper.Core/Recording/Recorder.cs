@@ -76,6 +76,9 @@ internal class Recorder
     /// <summary>Set once the process has several hosts, which must then tell whose span an activity's parent is.</summary>
     public RecentSpans? Shown { get; set; }
 
+    /// <summary>Set if other instances are to be told of a trace that the application keeps by hand.</summary>
+    public Action<TraceId>? KeptByHand { get; set; }
+
     public Intake Intake { get; }
 
     public Warnings Warnings { get; }

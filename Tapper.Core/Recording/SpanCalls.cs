@@ -61,7 +61,10 @@ internal static class SpanCalls
     {
         if (id.Trace is not { } trace || (trace.Verdict.Debug && priority > 0))
             return;
+        bool isNewlyKept = priority > 0 && !trace.Verdict.Sampled;
         trace.Verdict = Verdict.ByHand(priority);
+        if (isNewlyKept && trace is RecordedTrace or DroppedTrace)
+            trace.Recorder.KeptByHand?.Invoke(trace.TraceId);
         if (trace is DroppedTrace)
             NearestNotDropped(id)?.Verdict = trace.Verdict;
         else if (priority > 0 && trace is not RecordedTrace)

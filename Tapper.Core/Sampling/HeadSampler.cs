@@ -32,7 +32,7 @@ internal sealed class HeadSampler
         HasRouteRules = Array.Exists(_rules, rule => rule.NamesRoute);
         bool hasOnlyFullRates = _rate is null && options.Rules.All(rule => rule.Rate >= 1);
         KeepsAll = hasOnlyFullRates && _own is null && _limit is null && advice is (null or > 0, null);
-        Tail = TailSampler.From(options.Keep, watch);
+        Tail = advice.IsSharing ? new TailSampler(options.Keep, watch) : TailSampler.From(options.Keep, watch);
     }
 
     public TailSampler? Tail { get; }

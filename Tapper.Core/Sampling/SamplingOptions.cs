@@ -23,6 +23,9 @@ public sealed class SamplingOptions
     /// <summary>Which traces are kept after all, once they have finished.</summary>
     public KeepOptions Keep { get; } = new();
 
+    /// <summary>How other instances learn of those traces, so that they report their parts too.</summary>
+    public ShareOptions Share { get; } = new();
+
     /// <summary>Whether the user chose the value, even if it is the default, so that no variable may.</summary>
     internal bool IsRateGiven { get; set; }
 

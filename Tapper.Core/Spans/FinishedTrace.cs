@@ -52,7 +52,7 @@ public sealed class FinishedTrace
     internal bool IsEntry(FinishedSpan span) => span.Id == Source.RootSpanId && !Source.IsLate;
 
     /// <summary>The same trace with fewer spans. It keeps the findings, if they are known, since those are still true.</summary>
-    internal FinishedTrace WithOnly(FinishedSpan[] spans) => new(spans, HasRoot, Source) { Verdict = Verdict, IsFinal = true, _findings = _findings };
+    internal FinishedTrace WithOnly(FinishedSpan[] spans) => new(spans, HasRoot, Source) { Verdict = Verdict, IsFinal = IsFinal, _findings = _findings };
 
     internal void Empty()
     {

@@ -30,12 +30,15 @@ public sealed class TracerStats : SpanCounts
     /// <summary>The findings of each kind that has any, in the traces whose findings something asked for.</summary>
     public IReadOnlyDictionary<string, long> Findings { get; private init; } = null!;
 
+    /// <summary>Null unless <c>sampling.share</c> is on.</summary>
+    public SharingStats? Sharing { get; private init; }
+
     /// <summary>Names a redactor, predicate or sampler of yours that hangs or is slow; null if none does.</summary>
     public string? CallbackProblem { get; private init; }
 
     internal static TracerStats Of(
         List<ReporterStats> reporters, ReporterStats perTrace, TracerCounters counters, int liveTraces, string? callbackProblem,
-        IReadOnlyDictionary<string, long> findings)
+        IReadOnlyDictionary<string, long> findings, SharingStats? sharing)
     {
         ReporterStats[] parts = [reporters.MinBy(reporter => reporter.Delivered)!, perTrace];
         if (perTrace.Started > 0)
@@ -44,6 +47,7 @@ public sealed class TracerStats : SpanCounts
         {
             Reporters = reporters,
             Findings = findings,
+            Sharing = sharing,
             CallbackProblem = callbackProblem,
             LiveTraces = liveTraces,
             DroppedAnnotations = counters.DroppedAnnotations,

@@ -31,4 +31,8 @@ internal sealed class ServiceRates
 }
 
 /// <summary>What a tracer's reporters have to say about sampling. One that supplies rates also wants the traces that are passed over.</summary>
-internal sealed record ReporterAdvice(SamplingPriority? DefaultPriority, ServiceRates? Rates);
+internal sealed record ReporterAdvice(SamplingPriority? DefaultPriority, ServiceRates? Rates)
+{
+    /// <summary>Whether other instances may keep any trace, so that all must be recorded.</summary>
+    public bool IsSharing { get; init; }
+}

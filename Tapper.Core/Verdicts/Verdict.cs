@@ -5,6 +5,8 @@ internal sealed class Verdict(SamplingPriority priority, Decider maker = Decider
 {
     public static readonly Verdict Forced = new(SamplingPriority.UserKeep, Decider.Application) { Debug = true };
     public static readonly Verdict Chosen = new(SamplingPriority.UserKeep, Decider.Application);
+    public static readonly Verdict KeptByTail = new(SamplingPriority.UserKeep, Decider.Application);
+    public static readonly Verdict KeptElsewhere = new(SamplingPriority.UserKeep, Decider.Application);
     public static readonly Verdict Declined = new(SamplingPriority.UserDrop, Decider.Application);
     public static readonly Verdict CallerKept = new(SamplingPriority.AutoKeep);
     public static readonly Verdict CallerDropped = new(SamplingPriority.AutoDrop);

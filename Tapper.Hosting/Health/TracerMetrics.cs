@@ -21,6 +21,11 @@ internal static class TracerMetrics
         meter.CreateObservableCounter(
             "tapper.traces.unsampled_by_caller", () => tracer.Stats.UnsampledByCaller, "{trace}", "Traces whose caller said not to sample");
         meter.CreateObservableCounter("tapper.findings", () => Findings(tracer.Stats), "{finding}", "Problems found in traces");
+        if (tracer.Options.Sampling.Share.IsOn)
+        {
+            meter.CreateObservableCounter("tapper.share.ids", () => SharedIds(tracer.Stats.Sharing!), "{id}", "Ids of kept traces, by what became of them");
+            meter.CreateObservableUpDownCounter("tapper.share.held", () => tracer.Stats.Sharing!.HeldBytes, "By", "Memory that held parts take");
+        }
     }
 
     private static IEnumerable<Measurement<long>> Dropped(TracerStats stats) =>
@@ -30,6 +35,15 @@ internal static class TracerMetrics
 
     private static IEnumerable<Measurement<long>> Findings(TracerStats stats) =>
         stats.Findings.Select(count => new Measurement<long>(count.Value, Tag("kind", count.Key)));
+
+    private static Measurement<long>[] SharedIds(SharingStats stats) =>
+    [
+        new(stats.IdsSent, Tag("outcome", "sent")),
+        new(stats.IdsNotSent, Tag("outcome", "not-sent")),
+        new(stats.IdsObeyed, Tag("outcome", "obeyed")),
+        new(stats.IdsIgnored, Tag("outcome", "ignored")),
+        new(stats.IdsTooLate, Tag("outcome", "too-late")),
+    ];
 
     private static KeyValuePair<string, object?> Tag(string key, string value) => new(key, value);
 }

@@ -55,6 +55,8 @@ internal sealed partial class SettingsWatcher : IDisposable
         // Code may have changed the running tracer, and keeps its say on every key that the edit left alone.
         if (!OptionsEdit.AreSame(_applied.Sampling, options.Sampling))
             _tracer.UpdateSampling(OptionsEdit.Apply(_applied.Sampling, options.Sampling, _tracer.Sampling));
+        if (!OptionsEdit.AreSame(_applied.Sampling.Share, options.Sampling.Share))
+            _tracer.Recorder.Warnings.Raise("share edit", "The edit of tapper.sampling.share takes effect only when the application restarts.");
         if (options.Enabled != _applied.Enabled)
             _tracer.Enabled = options.Enabled;
         _applied = options;

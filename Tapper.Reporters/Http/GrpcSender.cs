@@ -30,7 +30,7 @@ internal sealed partial class GrpcSender(HttpTarget target, TimeProvider time) :
             request.Headers.TryAddWithoutValidation("grpc-encoding", "gzip");
     }
 
-    protected override SendResult Judge<TItem>(HttpResponseMessage response, ReadOnlySpan<byte> reply, bool isWhole, WireFormat<TItem> format)
+    public override SendResult Judge<TItem>(HttpResponseMessage response, ReadOnlySpan<byte> reply, bool isWhole, WireFormat<TItem> format)
     {
         if (!int.TryParse(Read(response, "grpc-status"), NumberStyles.None, CultureInfo.InvariantCulture, out int code))
             return response.IsSuccessStatusCode ? WithoutStatus(isWhole) : base.Judge(response, reply, isWhole, format);

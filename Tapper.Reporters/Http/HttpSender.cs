@@ -85,7 +85,7 @@ internal class HttpSender : IDisposable
     }
 
     /// <summary>The status stands even if the reply is not whole. Sending again would deliver twice.</summary>
-    protected virtual SendResult Judge<TItem>(HttpResponseMessage response, ReadOnlySpan<byte> reply, bool isWhole, WireFormat<TItem> format)
+    public virtual SendResult Judge<TItem>(HttpResponseMessage response, ReadOnlySpan<byte> reply, bool isWhole, WireFormat<TItem> format)
     {
         SendOutcome outcome = format.OutcomeOf(response.StatusCode);
         if (outcome == SendOutcome.Accepted)

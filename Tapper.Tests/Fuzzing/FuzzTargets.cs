@@ -25,10 +25,20 @@ internal static class FuzzTargets
         ]),
         ["replies"] = (CheckReply, ["\n\b\b\u0002\u0012\u0004full", "\b\u0003\u0012\u0003bad", """{"rate_by_service":{"service:,env:":0.5,"service:shop,env:prod":1e-1}}"""]),
         ["envelopes"] = (CheckEnvelope, ["\u0001\0\0\0\u0001m\u0002\0\0\0hi\u0002b3\u0021f8485a3953bb6124-a2fb4a1d1a96d312"]),
+        ["kept-ids"] = (CheckKeptIds, ["TK\u00010123456789abcdef", "TK\u00010123456789abcdef0123456789ABCDEF"]),
+        ["grpc"] = (CheckGrpcReply,
+        [
+            "0\n\n\0\0\0\0\n\n\b\b\u0002\u0012\u0004full",
+            "8\nslow%20down\n\b\b\u001a0\n(type.googleapis.com/google.rpc.RetryInfo\u0012\u0004\n\u0002\b\u0007",
+        ]),
+        ["sql"] = (CheckSql, ["SELECT \"a\", [b], `c` FROM t1 /* x */ WHERE a IN (1, -2.5e3, 0xFF) AND b = N'it''s' AND c = $1 -- y\nOR d = $q$ z $q$"]),
         ["text"] = (CheckText, ["a=1 user=\"x\\\"\" b[user]=2;user = c, {\\\"user\\\":\\\"x\\\"} \"user\": [{\"a\":\"]\"}] b%5Buser%5D=1", "http://a:b@c/d?user=1&e#f"]),
     };
 
     private static readonly Lazy<Redactor> s_rules = new(() => new(new RedactionOptions { Redact = ["user"], Patterns = [new() { Pattern = "@\\S+" }] }, null));
+
+    // It only judges replies, and never sends.
+    private static readonly Lazy<GrpcSender> s_grpc = new(() => new(new HttpTarget(new Uri("http://127.0.0.1:1"), [], false, null), TimeProvider.System));
 
     private static void CheckHeaders(byte[] input)
     {
@@ -63,6 +73,36 @@ internal static class FuzzTargets
         var rates = new ServiceRates();
         new AgentReply(rates, "prod").Read(input);
         Assert.InRange(rates.For("shop").Dropped.Rate.Value, 0, 1);
+    }
+
+    private static void CheckKeptIds(byte[] input)
+    {
+        if (KeepMessage.Read(input) is { } ids)
+            Assert.Equal(input, KeepMessage.Write(ids));
+    }
+
+    // The input's lines are the status, the message, and then the bytes of both the details and the body.
+    private static void CheckGrpcReply(byte[] input)
+    {
+        string[] lines = Encoding.Latin1.GetString(input).Split('\n', 3);
+        byte[] rest = Encoding.Latin1.GetBytes(lines[^1]);
+        using var response = new HttpResponseMessage();
+        response.TrailingHeaders.TryAddWithoutValidation("grpc-status", lines[0]);
+        response.TrailingHeaders.TryAddWithoutValidation("grpc-message", lines.ElementAtOrDefault(1) ?? "");
+        response.TrailingHeaders.TryAddWithoutValidation("grpc-status-details-bin", Convert.ToBase64String(rest).TrimEnd('='));
+
+        SendResult result = s_grpc.Value.Judge(response, rest, isWhole: true, new OtlpTraceFormat(new Dictionary<string, TagValue>(), OtlpNames.Both));
+
+        Assert.DoesNotContain(result.Error ?? "", TerminalText.IsUnsafe);
+        Assert.InRange(result.RetryAfter ?? TimeSpan.Zero, TimeSpan.Zero, TimeSpan.FromDays(2));
+    }
+
+    private static void CheckSql(byte[] input)
+    {
+        string text = Encoding.UTF8.GetString(input);
+        Assert.InRange(SqlShape.Of(text).Length, 0, (2 * text.Length) + 1);
+        string value = text.Replace("!", "").Replace("\\", "").Replace("'", "''");
+        Assert.DoesNotContain("CANARY!", SqlShape.Of($"SELECT a FROM t WHERE b = '{value} CANARY!'"));
     }
 
     private static void CheckEnvelope(byte[] input)

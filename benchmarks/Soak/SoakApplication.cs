@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Akka.Actor;
 using Akka.Configuration;
 using Microsoft.AspNetCore.Builder;
@@ -12,6 +13,12 @@ internal sealed class SoakApplication : IDisposable
 {
     private const int MostRequests = 64;
 
+    private static readonly ActivitySource s_library = new("Soak.Library");
+
+    private readonly LocalChannel _channel = new();
+
+    // Another service, whose failures make this one report parts that it holds.
+    private readonly Tracer _other;
     private readonly ActorSystem _actors =
         ActorSystem.Create("soak", ConfigurationFactory.ParseString("akka.loglevel = WARNING").WithFallback(ActorTracing.Config));
     private readonly SemaphoreSlim _requests = new(MostRequests);
@@ -22,6 +29,11 @@ internal sealed class SoakApplication : IDisposable
 
     public SoakApplication(Uri receiver)
     {
+        _other = Tracer.Create(new TracerOptions
+        {
+            Sampling = { Keep = { Errors = true }, Share = { Channel = _channel } },
+            Reporters = { new NullReporter() },
+        });
         WebApplicationBuilder builder = WebApplication.CreateSlimBuilder();
         builder.WebHost.UseUrls("http://127.0.0.1:0");
         builder.Services.AddHttpClient();
@@ -29,6 +41,10 @@ internal sealed class SoakApplication : IDisposable
         builder.AddTapper(options =>
         {
             options.Ttl = TimeSpan.FromSeconds(15);
+            options.ActivitySources = [s_library.Name];
+            options.Sampling.Rules = [new SamplingRule { Name = "shared", Rate = 0 }];
+            options.Sampling.Keep.Findings = true;
+            options.Sampling.Share.Channel = _channel;
             options.Reporters.Add(new ZipkinOptions { Url = receiver, QueueBytes = 16 << 20 });
         });
         builder.Logging.ClearProviders().AddFilter((category, _) => category == "soak").AddTapper(options =>
@@ -43,7 +59,8 @@ internal sealed class SoakApplication : IDisposable
         IActorRef pricer = _actors.ActorOf(Props.Create<Pricer>());
         _web.MapGet("/orders/{id}", async (int id) =>
         {
-            _logger.LogEvent("order_placed", new { id, total = await pricer.AskTraced<int>(id) });
+            using Activity? work = s_library.StartActivity("library work");
+            _logger.LogEvent("order_placed", new { id, total = await pricer.Ask<int>(id) });
             return "ok";
         });
         _web.StartAsync().GetAwaiter().GetResult();
@@ -60,7 +77,7 @@ internal sealed class SoakApplication : IDisposable
 
     public bool IsIdle => _requests.CurrentCount == MostRequests && Tracer.Stats.LiveTraces == 0;
 
-    /// <summary>An async trace, an abandoned one, and a request unless too many are waiting.</summary>
+    /// <summary>An async trace, an abandoned one, a shared one, and a request unless too many are waiting.</summary>
     public void RunRound(int number)
     {
         try
@@ -72,11 +89,12 @@ internal sealed class SoakApplication : IDisposable
                 _logger.Count("jobs");
             Tapper.FinishSpan(step);
             Tapper.StartSpan(Tapper.Start("abandoned", ttl: TimeSpan.FromSeconds(2)), "never finished");
-            (_spans, _entries) = (_spans + 4, _entries + 1);
+            RunSharedTrace(fails: number % 50 == 0);
+            (_spans, _entries) = (_spans + 10, _entries + 1);
             if (!_requests.Wait(0))
                 return;
-            // A client span, a server span, the actor's message and its child.
-            (_spans, _entries) = (_spans + 4, _entries + 1);
+            // A client span, a server span, the library's, the actor's message and its child.
+            (_spans, _entries) = (_spans + 5, _entries + 1);
             _ = RequestAsync(number);
         }
         catch (Exception fault)
@@ -88,8 +106,19 @@ internal sealed class SoakApplication : IDisposable
     public void Dispose()
     {
         _web.DisposeAsync().AsTask().GetAwaiter().GetResult();
+        _other.Dispose();
         _actors.Dispose();
         _requests.Dispose();
+    }
+
+    // Six spans with an N+1, which sampling passes over.
+    private void RunSharedTrace(bool fails)
+    {
+        TapperId root = Tapper.Start("shared");
+        for (int i = 0; i < 5; i++)
+            Tapper.FinishSpan(Tapper.StartSpan(root, "SELECT", kind: SpanKind.Client, annotations: [Annotate.SqlQuery($"SELECT a FROM t WHERE id = {i}")]));
+        Tapper.Finish(root);
+        Tapper.Finish(_other.Join(root.Context, "other"), annotations: [fails ? Annotate.Error() : default]);
     }
 
     private async Task RequestAsync(int number)
@@ -111,7 +140,7 @@ internal sealed class SoakApplication : IDisposable
             Console.Error.WriteLine(fault);
     }
 
-    private sealed class Pricer : TracedReceiveActor
+    private sealed class Pricer : ReceiveActor
     {
         public Pricer() => Receive<int>(id => Sender.Tell(Tapper.Ctx.Run("price", () => id % 100)));
     }

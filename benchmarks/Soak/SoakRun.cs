@@ -82,6 +82,8 @@ internal static class SoakRun
             ($"Exceptions in the application: {app.Counts.Exceptions}", app.Counts.Exceptions == 0),
             ($"Spans: the application made {app.Counts.Spans}, the receiver has {received[0]}; {spans}", spansAddUp),
             ($"Log entries: the application made {app.Counts.Entries}, the receiver has {received[1]}; {entries}", entriesAddUp),
+            ($"Ids obeyed: {spans.Sharing!.IdsObeyed}, of which too late: {spans.Sharing.IdsTooLate}", spans.Sharing.IdsObeyed > 0),
+            ($"Findings: {string.Join(", ", spans.Findings)}", spans.Findings.ContainsKey(FindingKinds.RepeatedQuery)),
             ($"Console lines: {lines}", lines.Delivered == app.Counts.Entries),
         ];
         foreach ((string finding, bool holds) in checks)

@@ -7,7 +7,7 @@ internal abstract class Contender(string marker) : IDisposable
     public const string StandardMarker = "customer.tier";
     public const int SpansPerTrace = 4;
 
-    protected DiscardingHandler Receiver { get; } = new(System.Text.Encoding.UTF8.GetBytes(marker));
+    public DiscardingHandler Receiver { get; } = new(System.Text.Encoding.UTF8.GetBytes(marker));
 
     public double BytesPerSpan => (double)Receiver.Bytes / Receiver.Spans;
 

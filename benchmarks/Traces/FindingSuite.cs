@@ -8,7 +8,7 @@ internal static class FindingSuite
     public static void Run()
     {
         using var plain = new TapperContender(new OtlpOptions());
-        using var keeping = new TapperContender(new OtlpOptions(), keepsFindings: true);
+        using var keeping = new TapperContender(new OtlpOptions(), sample: sampling => sampling.Keep.Findings = true);
         Cost Load(Contender contender) => TraceSuite.FullLoad(contender, traces: 20_000);
 
         Rounds.TakeTurns(20, () => Load(plain), () => Load(keeping));

@@ -2,16 +2,13 @@ namespace Tapping;
 
 internal sealed class TapperContender : Contender
 {
-    public TapperContender(HttpReporterOptions reporter, double rate = 1, string marker = StandardMarker, bool keepsFindings = false)
+    public TapperContender(HttpReporterOptions reporter, double rate = 1, string marker = StandardMarker, Action<SamplingOptions>? sample = null)
         : base(marker)
     {
         reporter.Handler = reporter.Url is null ? Receiver : null;
-        Tracer = Tracer.Create(new TracerOptions
-        {
-            Service = "shop",
-            Sampling = { Rate = rate, Keep = { Findings = keepsFindings } },
-            Reporters = { reporter },
-        });
+        var options = new TracerOptions { Service = "shop", Sampling = { Rate = rate }, Reporters = { reporter } };
+        sample?.Invoke(options.Sampling);
+        Tracer = Tracer.Create(options);
     }
 
     public Tracer Tracer { get; }

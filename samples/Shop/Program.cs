@@ -4,8 +4,10 @@ using Grpc.Net.Client;
 using Tapping;
 
 bool serves = args.Contains("--serve");
+bool keepsOnlyFailures = args.Contains("--failures-only");
 var finished = new ConcurrentQueue<FinishedTrace>();
-var services = new Services([.. args.Except(["--serve"])], serves ? new NullReporter() : Reporter.From(finished.Enqueue));
+IReporter reporter = serves ? new NullReporter() : Reporter.From(finished.Enqueue);
+var services = new Services([.. args.Except(["--serve", "--failures-only"])], reporter, keepsOnlyFailures);
 
 var actorConfig = Akka.Configuration.ConfigurationFactory.ParseString("akka.loglevel = WARNING").WithFallback(ActorTracing.Config);
 using (ActorSystem actors = ActorSystem.Create("shop", actorConfig))
@@ -25,8 +27,16 @@ using (ActorSystem actors = ActorSystem.Create("shop", actorConfig))
     await shop.StartAsync();
 
     using var customer = new HttpClient { BaseAddress = new Uri(shop.Urls.First()) };
-    (await customer.PostAsync("/orders/tea", null)).EnsureSuccessStatusCode();
+    (await customer.PostAsync(keepsOnlyFailures ? "/orders/cups" : "/orders/tea", null)).EnsureSuccessStatusCode();
     await services.ReceiptsSent.WaitAsync();
+
+    if (keepsOnlyFailures && !serves)
+    {
+        Console.WriteLine("One order went well, and is not reported. The next fails, and is reported whole, although nothing failed at the courier.");
+        await customer.PostAsync("/orders/unicorn", null);
+        // The courier's part follows once it has been told the trace's id.
+        SpinWait.SpinUntil(() => finished.Any(part => part.Root?.Endpoint.Service == "courier"), TimeSpan.FromSeconds(10));
+    }
 
     if (serves)
         Console.WriteLine($"The viewer is at {shop.Urls.First()}/tapper. Press Ctrl+C to stop.");

@@ -7,10 +7,12 @@ using Microsoft.EntityFrameworkCore;
 namespace Tapping;
 
 /// <summary>Three services, each on a free loopback port with its own tracer.</summary>
-internal sealed class Services(string[] args, IReporter reporter)
+internal sealed class Services(string[] args, IReporter reporter, bool keepsOnlyFailures)
 {
     // Nothing here knows of Tapper.
     private static readonly HttpClient s_plainClient = new();
+
+    private readonly LocalChannel _channel = new();
 
     public SemaphoreSlim ReceiptsSent { get; } = new(0);
 
@@ -41,9 +43,9 @@ internal sealed class Services(string[] args, IReporter reporter)
         IActorRef cashier = actors.ActorOf(Props.Create<Cashier>(shop.Logger), "cashier");
         shop.MapPost("/orders/{item}", async (string item, HttpClient http) =>
         {
+            await new Health.HealthClient(courier).CheckAsync(new HealthCheckRequest());
             await Task.WhenAll(http.GetStringAsync($"{stockUrl}/stock/{item}"), s_plainClient.GetStringAsync($"{stockUrl}/stock/cups"));
             await http.GetStringAsync($"{stockUrl}/extras");
-            await new Health.HealthClient(courier).CheckAsync(new HealthCheckRequest());
             await cashier.Ask<bool>(new Charge(9.5m));
             if (item == "tea")
                 Tapper.StartSpan(Tapper.Ctx.Current, "audit"); // Never finished.
@@ -62,6 +64,12 @@ internal sealed class Services(string[] args, IReporter reporter)
         {
             (options.Service, options.Ttl) = (name, TimeSpan.FromSeconds(8));
             options.Reporters.Add(reporter);
+            if (keepsOnlyFailures)
+            {
+                options.Sampling.Rate = 0;
+                options.Sampling.Keep.Errors = true;
+                options.Sampling.Share.Channel = _channel;
+            }
             if (builder.Configuration["zipkin"] is { } zipkin)
                 options.Reporters.Add(new ZipkinOptions { Url = new Uri(zipkin) });
             if (builder.Configuration["otlp"] is { } otlp)

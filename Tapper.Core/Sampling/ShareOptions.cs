@@ -1,0 +1,48 @@
+namespace Tapping;
+
+/// <summary>
+/// Tail sampling across services: a trace that any instance keeps is reported by all. It is on if <see cref="Channel"/> or
+/// <see cref="Redis"/> is set, and cannot change once the tracer has started.
+/// </summary>
+public sealed class ShareOptions : ISelfChecking
+{
+    /// <summary>Carries the ids of kept traces. The tracer does not dispose it.</summary>
+    public IKeepChannel? Channel { get; set; }
+
+    /// <summary>A StackExchange.Redis configuration, such as <c>cache:6379</c>, in place of <see cref="Channel"/>. It needs Tapper.Redis.</summary>
+    [Secret]
+    public string? Redis { get; set; }
+
+    /// <summary>The channel's name. Give each environment its own. Default <c>tapper-keep</c>.</summary>
+    public string Name { get; set; } = "tapper-keep";
+
+    /// <summary>How long a passed-over part is held, and a kept trace's id is remembered. Default 30 s.</summary>
+    public TimeSpan Hold { get; set; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>The most memory for held parts. The oldest go first. Default 64 MB.</summary>
+    [ByteSize]
+    [Within(16_384)]
+    public long HoldBytes { get; set; } = 64_000_000;
+
+    /// <summary>The most ids a second that this instance sends. Default 200.</summary>
+    [Within(0)]
+    public double SendLimit { get; set; } = 200;
+
+    /// <summary>The most ids a second from other instances that it obeys. Default 2,000.</summary>
+    [Within(0)]
+    public double ObeyLimit { get; set; } = 2000;
+
+    internal bool IsOn => Channel is not null || !string.IsNullOrEmpty(Redis);
+
+    void ISelfChecking.Check(Action<string, string> problem)
+    {
+        if (string.IsNullOrWhiteSpace(Name))
+            problem("name", "must not be empty");
+        if (string.IsNullOrEmpty(Redis))
+            return;
+        if (Channel is not null)
+            problem("redis", "is set beside channel. Set only one of them");
+        else if (RedisChannels.FaultOf(Redis) is { } fault)
+            problem("redis", fault);
+    }
+}

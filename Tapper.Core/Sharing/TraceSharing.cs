@@ -1,0 +1,189 @@
+namespace Tapping;
+
+/// <summary>Takes the parts that were held, once their fate is known.</summary>
+internal interface IHeldOutlet
+{
+    /// <summary>Whether any reporter is also sent the traces that are passed over.</summary>
+    bool WantsPassedOver { get; }
+
+    void ReportHeld(FinishedTrace part);
+
+    void CountPassedOver(int spans);
+}
+
+/// <summary>
+/// Holds this instance's parts of passed-over traces, and reports them if any instance keeps their trace.
+/// Only the engine's thread uses it, except where a member says otherwise.
+/// </summary>
+internal sealed class TraceSharing : IDisposable
+{
+    private static readonly TimeSpan s_timeToSendAtStop = TimeSpan.FromSeconds(1);
+
+    private readonly Recorder _recorder;
+    private readonly IDisposable? _ownChannel;
+    private readonly ShareCounts _counts = new();
+    private readonly ChannelHealth _health;
+    private readonly IdSender _sender;
+    private readonly IdReceiver _receiver;
+    private readonly RateLimit _sendLimit;
+    private readonly RateLimit _obeyLimit;
+    private readonly HeldParts _held;
+    private readonly KeptIds _kept = new();
+    private readonly DroppedIds _dropped = new();
+    private readonly CancellationTokenSource _stopping = new();
+
+    // Timestamp units. What is old goes up to a second late, so that the engine need not wake for each part.
+    private readonly long _hold;
+    private readonly long _slack;
+    private long _roundBegan;
+    private IHeldOutlet _outlet = null!;
+
+    public TraceSharing(ShareOptions options, Recorder recorder, Action wakeEngine)
+    {
+        IKeepChannel channel = options.Channel ?? RedisChannels.Make(options.Redis!);
+        TimeProvider time = recorder.Time;
+        _recorder = recorder;
+        _ownChannel = options.Channel is null ? channel as IDisposable : null;
+        _health = new ChannelHealth(channel, time, recorder.Warnings);
+        _sender = new IdSender(channel, options, time, _counts, _health);
+        _receiver = new IdReceiver(channel, options.Name, _counts, _health, wakeEngine);
+        _sendLimit = new RateLimit(options.SendLimit, time);
+        _obeyLimit = new RateLimit(options.ObeyLimit, time);
+        _held = new HeldParts(options.HoldBytes, recorder.Finder, PassOver);
+        _hold = time.ToTimestampUnits(options.Hold);
+        _slack = time.TimestampFrequency;
+    }
+
+    /// <summary>Any thread may read this.</summary>
+    public SharingStats Stats => _counts.Read(_held.Bytes, _health.Problem);
+
+    /// <summary>When a round is needed at the latest; null if none is.</summary>
+    public long? NextDeadline => (_held.Oldest, _kept.Oldest) switch
+    {
+        ({ } part, { } id) => Math.Min(part, id),
+        var (part, id) => part ?? id,
+    } + _hold + _slack;
+
+    /// <summary>Begins to use the channel, on the thread pool and outside the caller's async flow.</summary>
+    public void Start(IHeldOutlet outlet)
+    {
+        _outlet = outlet;
+        _recorder.KeptByHand = _receiver.AddOwn;
+        ThreadPool.UnsafeQueueUserWorkItem(stopping => _ = _receiver.RunAsync(stopping), _stopping.Token, preferLocal: false);
+        ThreadPool.UnsafeQueueUserWorkItem(stopping => _ = _sender.RunAsync(stopping), _stopping.Token, preferLocal: false);
+    }
+
+    public bool IsKept(TraceId id) => _kept.Contains(id);
+
+    /// <summary>For a part that has been redacted. False if there is no room for it.</summary>
+    public bool TryHold(FinishedTrace part)
+    {
+        if (_held.TryAdd(part, _roundBegan))
+            return true;
+        _dropped.Add(part.TraceId);
+        return false;
+    }
+
+    /// <summary>Tells the other instances of a trace that was kept here, and reports its earlier parts.</summary>
+    public void Keep(TraceId id)
+    {
+        if (_kept.Contains(id))
+            return;
+        if (_sendLimit.TryTake())
+        {
+            _kept.Add(id, _roundBegan);
+            _sender.Add(id);
+        }
+        else
+        {
+            Interlocked.Increment(ref _counts.NotSent);
+        }
+
+        Release(id);
+    }
+
+    /// <summary>Acts on the ids that have come, and then lets go of what is old.</summary>
+    /// <param name="live">The traces that have not been reported yet.</param>
+    public void BeginRound(IEnumerable<RecordedTrace> live)
+    {
+        _roundBegan = _recorder.Time.GetTimestamp();
+        // Only those that wait now, so that a flood cannot keep the engine here.
+        for (int left = _receiver.Waiting; left > 0 && _receiver.TryTake(out ArrivedId arrived); left--)
+        {
+            if (arrived.IsOwn)
+                Keep(arrived.Id);
+            else
+                Obey(arrived.Id);
+        }
+
+        _held.DropUpTo(_roundBegan - _hold);
+        if (_kept.Oldest <= _roundBegan - _hold - _slack)
+            ForgetOldIds(live);
+    }
+
+    /// <summary>Drops what is held, and gives the last ids a moment to leave.</summary>
+    public async Task<bool> StopAsync()
+    {
+        _receiver.Close();
+        _held.DropUpTo(long.MaxValue);
+        await _sender.Close().WaitAsync(s_timeToSendAtStop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return true;
+    }
+
+    /// <summary>Any thread may call this. The channel's own code runs on the thread pool.</summary>
+    public void Dispose()
+    {
+        _receiver.Close();
+        _ = _sender.Close();
+        _ = _stopping.CancelAsync();
+        _ownChannel?.Dispose();
+    }
+
+    private void Obey(TraceId id)
+    {
+        // Our own come back, and several instances may keep one trace.
+        if (_kept.Contains(id))
+            return;
+        if (!_obeyLimit.TryTake())
+        {
+            Interlocked.Increment(ref _counts.Ignored);
+            return;
+        }
+
+        _kept.Add(id, _roundBegan);
+        Release(id);
+        Interlocked.Increment(ref _counts.Obeyed);
+    }
+
+    private void Release(TraceId id)
+    {
+        if (_dropped.Remove(id))
+            Interlocked.Increment(ref _counts.TooLate);
+        foreach (FinishedTrace part in _held.Take(id))
+        {
+            part.Verdict = Verdict.KeptElsewhere;
+            _outlet.ReportHeld(part);
+        }
+    }
+
+    // A part that is still running must outlast its id, so it takes the verdict with it.
+    private void ForgetOldIds(IEnumerable<RecordedTrace> live)
+    {
+        foreach (RecordedTrace trace in live)
+        {
+            if (trace.Verdict is { Sampled: false, IsByHand: false } && _kept.Contains(trace.TraceId))
+                trace.Verdict = Verdict.KeptElsewhere;
+        }
+
+        _kept.ForgetUpTo(_roundBegan - _hold);
+    }
+
+    private void PassOver(in PartHeader header, HeldBlock block, int offset)
+    {
+        _dropped.Add(header.Id);
+        if (_outlet.WantsPassedOver)
+            _outlet.ReportHeld(new PartReader(block, offset).Read(header, _recorder.Finder));
+        else
+            _outlet.CountPassedOver(header.Spans);
+    }
+}

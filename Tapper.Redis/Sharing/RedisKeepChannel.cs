@@ -1,0 +1,90 @@
+using StackExchange.Redis;
+
+[assembly: Tapping.RedisKeepChannel.Maker]
+
+namespace Tapping;
+
+/// <summary>Carries the ids of kept traces over Redis pub/sub, for <see cref="ShareOptions.Channel"/>.</summary>
+public sealed class RedisKeepChannel : IKeepChannel, IDisposable
+{
+    private readonly Lazy<Task<IConnectionMultiplexer>> _connection;
+    private readonly bool _ownsConnection;
+
+    /// <summary>Makes a connection of its own when it is first used, and keeps trying while the server is down.</summary>
+    /// <param name="configuration">In StackExchange.Redis's form, such as <c>cache:6379,password=secret</c>.</param>
+    /// <exception cref="ArgumentException">The configuration is not valid, or names no server.</exception>
+    public RedisKeepChannel(string configuration)
+    {
+        var options = ConfigurationOptions.Parse(configuration);
+        if (options.EndPoints.Count == 0)
+            throw new ArgumentException("The configuration names no server.", nameof(configuration));
+        options.AbortOnConnectFail = false;
+        // The tracer has its own queue, which knows when an id is too old to send.
+        options.BacklogPolicy = BacklogPolicy.FailFast;
+        options.ReconnectRetryPolicy = new ExponentialRetry(deltaBackOffMilliseconds: 500, maxDeltaBackOffMilliseconds: 5000);
+        _connection = new(async () => await ConnectionMultiplexer.ConnectAsync(options).ConfigureAwait(false));
+        _ownsConnection = true;
+    }
+
+    /// <summary>Uses the application's connection, and leaves it open.</summary>
+    public RedisKeepChannel(IConnectionMultiplexer connection)
+    {
+        ArgumentNullException.ThrowIfNull(connection);
+        _connection = new(Task.FromResult(connection));
+    }
+
+    /// <inheritdoc/>
+    public bool IsConnected => _connection is { IsValueCreated: true, Value: { IsCompletedSuccessfully: true, Result.IsConnected: true } };
+
+    /// <inheritdoc/>
+    public async Task<IDisposable> SubscribeAsync(string name, Action<ReadOnlyMemory<byte>> receive, CancellationToken cancellationToken)
+    {
+        ISubscriber subscriber = await SubscriberAsync(cancellationToken).ConfigureAwait(false);
+        var subscription = new Subscription(subscriber, RedisChannel.Literal(name), (_, message) => receive((byte[]?)message));
+        try
+        {
+            await subscription.BeginAsync().ConfigureAwait(false);
+            return subscription;
+        }
+        catch
+        {
+            // Or the library would keep the handler, and each new attempt would add one.
+            subscription.Dispose();
+            throw;
+        }
+    }
+
+    /// <inheritdoc/>
+    public async Task PublishAsync(string name, ReadOnlyMemory<byte> message, CancellationToken cancellationToken)
+    {
+        ISubscriber subscriber = await SubscriberAsync(cancellationToken).ConfigureAwait(false);
+        await subscriber.PublishAsync(RedisChannel.Literal(name), message).ConfigureAwait(false);
+    }
+
+    /// <summary>Closes the connection if it is the channel's own, without waiting.</summary>
+    public void Dispose()
+    {
+        if (_ownsConnection && _connection.IsValueCreated)
+            _connection.Value.ContinueWith(made => made.Result.Dispose(), default, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default);
+    }
+
+    private async Task<ISubscriber> SubscriberAsync(CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        IConnectionMultiplexer connection = await _connection.Value.WaitAsync(cancellationToken).ConfigureAwait(false);
+        return connection.IsConnected ? connection.GetSubscriber() : throw new IOException("There is no connection to Redis");
+    }
+
+    [AttributeUsage(AttributeTargets.Assembly)]
+    internal sealed class MakerAttribute : RedisChannelMakerAttribute
+    {
+        public override IKeepChannel Make(string configuration) => new RedisKeepChannel(configuration);
+    }
+
+    private sealed class Subscription(ISubscriber subscriber, RedisChannel channel, Action<RedisChannel, RedisValue> handler) : IDisposable
+    {
+        public Task BeginAsync() => subscriber.SubscribeAsync(channel, handler);
+
+        public void Dispose() => subscriber.Unsubscribe(channel, handler, CommandFlags.FireAndForget);
+    }
+}

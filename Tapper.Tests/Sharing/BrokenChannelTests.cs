@@ -1,0 +1,61 @@
+using Microsoft.Extensions.Diagnostics.HealthChecks;
+
+namespace Tapping;
+
+public sealed class BrokenChannelTests : SharingRig
+{
+    [Fact]
+    public async Task While_the_channel_is_down_failures_are_kept_here_and_their_ids_follow_later()
+    {
+        Channel.IsConnected = false;
+        Rig rig = await NewAsync();
+        rig.Finish(1, "fails", Annotate.Error());
+
+        Assert.Equal(["fails"], await NamesAsync(rig));
+        await rig.Log.LineWith("The channel of tapper.sampling.share could not");
+        await Wait.Until(() => rig.Stats.Sharing.Problem is not null);
+        Assert.Equal(HealthStatus.Degraded, (await new TracerHealth(rig.Tracer).CheckHealthAsync(new HealthCheckContext())).Status);
+
+        Channel.IsConnected = true;
+        await Wait.Until(() => Channel.Subscribers == 1 && rig.Stats.Sharing is { IdsSent: 1, Problem: null });
+    }
+
+    [Fact]
+    public async Task A_channel_that_hangs_holds_up_neither_a_flush_nor_the_stop()
+    {
+        Channel.Hangs = true;
+        Rig rig = await NewAsync();
+        rig.Finish(3, "fails", Annotate.Error());
+
+        Assert.True(await rig.Tracer.FlushAsync());
+        await rig.Tracer.BeginStop().WaitAsync(Wait.Patience / 2);
+        await Wait.Until(() => rig.Stats.Sharing.IdsNotSent == 3);
+    }
+
+    [Fact]
+    public async Task Rubbish_is_counted_and_shown_for_a_minute()
+    {
+        Rig rig = await NewAsync();
+
+        foreach (string message in new[] { "", "hello", "TK\u0001short", "TK\u00020123456789abcdef" })
+            Channel.Deliver(System.Text.Encoding.ASCII.GetBytes(message));
+
+        Assert.Equal(4, rig.Stats.Sharing.BadMessages);
+        Assert.Contains("not Tapper's", rig.Stats.Sharing.Problem);
+        rig.Pass(60_000);
+        Assert.Null(rig.Stats.Sharing.Problem);
+    }
+
+    [Theory]
+    [InlineData("redis = \"cache,pasword=hunter2\"", "redis", "is not a StackExchange.Redis configuration")]
+    [InlineData("hold = 0s", "hold", "must be above zero")]
+    [InlineData("name = \" \"", "name", "must not be empty")]
+    public void Bad_settings_name_their_key_and_no_password(string settings, string key, string cause)
+    {
+        string message = Assert.Throws<TapperConfigurationException>(() => TracerOptions.FromHocon($"tapper.sampling.share {{ {settings} }}")).Message;
+
+        Assert.Contains($"tapper.sampling.share.{key}", message);
+        Assert.Contains(cause, message);
+        Assert.DoesNotContain("hunter2", message);
+    }
+}
