@@ -8,10 +8,14 @@ internal static class ProcessEnd
         AppDomain.CurrentDomain.ProcessExit += (_, _) => Reached?.Invoke();
         AppDomain.CurrentDomain.UnhandledException += (_, crash) =>
         {
-            if (crash.IsTerminating)
-                Reached?.Invoke();
+            if (!crash.IsTerminating)
+                return;
+            IsCrash = true;
+            Reached?.Invoke();
         };
     }
 
     public static event Action? Reached;
+
+    public static bool IsCrash { get; private set; }
 }

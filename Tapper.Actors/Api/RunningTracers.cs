@@ -13,7 +13,10 @@ internal static class RunningTracers
         // All begin first, so that their deadlines run side by side.
         ICollection<Tracer> tracers = s_running.Keys;
         foreach (Tracer tracer in tracers)
+        {
+            tracer.Recorder.HasCrashed = ProcessEnd.IsCrash;
             tracer.BeginStop();
+        }
         foreach (Tracer tracer in tracers)
             tracer.Dispose();
     };

@@ -69,6 +69,7 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunn
     {
         null => false,
         var tail when tail.KeepsAny(trace.SpanArray) => true,
+        { KeepsErrors: true } when trace.Source.WasStopped && recorder.HasCrashed => true,
         { HasPredicate: true } tail => AskPredicate(tail, trace),
         _ => false,
     };

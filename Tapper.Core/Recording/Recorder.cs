@@ -79,6 +79,9 @@ internal class Recorder
     /// <summary>Set if other instances are to be told of a trace that the application keeps by hand.</summary>
     public Action<TraceId>? KeptByHand { get; set; }
 
+    /// <summary>Set before the tracer is stopped, if an unhandled exception is ending the process.</summary>
+    public bool HasCrashed { get; set; }
+
     public Intake Intake { get; }
 
     public Warnings Warnings { get; }

@@ -6,6 +6,8 @@ namespace Tapping;
 /// </summary>
 public sealed class ShareOptions : ISelfChecking
 {
+    private const string UsualName = "tapper-keep";
+
     /// <summary>Carries the ids of kept traces. The tracer does not dispose it.</summary>
     public IKeepChannel? Channel { get; set; }
 
@@ -14,7 +16,7 @@ public sealed class ShareOptions : ISelfChecking
     public string? Redis { get; set; }
 
     /// <summary>The channel's name. Give each environment its own. Default <c>tapper-keep</c>.</summary>
-    public string Name { get; set; } = "tapper-keep";
+    public string Name { get; set; } = UsualName;
 
     /// <summary>How long a passed-over part is held, and a kept trace's id is remembered. Default 30 s.</summary>
     public TimeSpan Hold { get; set; } = TimeSpan.FromSeconds(30);
@@ -33,6 +35,9 @@ public sealed class ShareOptions : ISelfChecking
     public double ObeyLimit { get; set; } = 2000;
 
     internal bool IsOn => Channel is not null || !string.IsNullOrEmpty(Redis);
+
+    /// <summary>Whether sharing seems to be wanted, but is off. That may be on purpose, as where a variable names the server only in production.</summary>
+    internal bool LacksChannel => !IsOn && (Redis is not null || Name != UsualName);
 
     void ISelfChecking.Check(Action<string, string> problem)
     {

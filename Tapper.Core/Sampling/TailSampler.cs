@@ -8,6 +8,8 @@ internal sealed class TailSampler(KeepOptions options, CallbackWatch watch)
     private readonly TimeSpan _slowerThan = options.SlowerThan ?? TimeSpan.MaxValue;
     private readonly Func<FinishedTrace, bool>? _predicate = options.Predicate;
 
+    public bool KeepsErrors => _errors;
+
     public bool KeepsFindings { get; } = options.Findings;
 
     public bool HasPredicate => _predicate is not null;

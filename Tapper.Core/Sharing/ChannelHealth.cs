@@ -23,15 +23,22 @@ internal sealed class ChannelHealth(IKeepChannel channel, TimeProvider time, War
 
     public void NoteSent() => _lastFailure = null;
 
-    public void NoteFailure(string what) => _lastFailure = Warn(what);
+    public void NoteFailure(string what) => _lastFailure = Warn(what, Meanwhile);
 
-    public void NoteRubbish() => _lastRubbish = Warn("carries messages that are not Tapper's, or are of a newer version");
+    public void NoteRubbish() =>
+        _lastRubbish = Warn("carries messages that are not Tapper's, or are of a newer version", "They are ignored. Check that nothing else uses its name.");
+
+    public void WarnIfDisconnected()
+    {
+        if (ConnectionProblem() is { } problem)
+            Warn(problem, Meanwhile);
+    }
 
     private static string Sentence(string what) => $"The channel of tapper.sampling.share {what}.";
 
-    private Fault Warn(string what)
+    private Fault Warn(string what, string advice)
     {
-        warnings.Raise("share", $"{Sentence(what)} {Meanwhile}");
+        warnings.Raise("share", $"{Sentence(what)} {advice}");
         return new Fault(what, time.GetTimestamp());
     }
 

@@ -10,9 +10,10 @@ internal sealed class IdReceiver(IKeepChannel channel, string name, ShareCounts 
 {
     private const int MostWaiting = 16 * KeepMessage.MostIds;
 
-    private static readonly TimeSpan s_pauseAfterFailure = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan s_pause = TimeSpan.FromSeconds(1);
 
     private readonly Channel<ArrivedId> _waiting = Channel.CreateBounded<ArrivedId>(MostWaiting);
+    private volatile bool _isClosed;
 
     public int Waiting => _waiting.Reader.Count;
 
@@ -36,21 +37,32 @@ internal sealed class IdReceiver(IKeepChannel channel, string name, ShareCounts 
             {
                 using IDisposable subscription = await channel.SubscribeAsync(name, Receive, stopping).ConfigureAwait(false);
                 health.NoteSubscribed();
-                await Task.Delay(Timeout.Infinite, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
+                // An instance that only listens would not learn of an outage by itself.
+                while (!stopping.IsCancellationRequested)
+                {
+                    health.WarnIfDisconnected();
+                    await Task.Delay(s_pause, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                }
             }
             catch (Exception fault)
             {
                 if (!stopping.IsCancellationRequested)
                     health.NoteFailure($"could not subscribe: {SafeText.Describe(fault)}");
-                await Task.Delay(s_pauseAfterFailure, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await Task.Delay(s_pause, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
     }
 
-    public void Close() => _waiting.Writer.TryComplete();
+    public void Close()
+    {
+        _isClosed = true;
+        _waiting.Writer.TryComplete();
+    }
 
     private void Receive(ReadOnlyMemory<byte> message)
     {
+        if (_isClosed)
+            return;
         if (KeepMessage.Read(message.Span) is not { } ids)
         {
             Interlocked.Increment(ref counts.BadMessages);

@@ -12,6 +12,9 @@ internal sealed class IdSender(IKeepChannel channel, ShareOptions options, TimeP
     private static readonly TimeSpan s_pauseAfterFailure = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan s_timeout = TimeSpan.FromSeconds(5);
 
+    // After an outage the others may reconnect later than this instance, so what waited is sent again after each of these.
+    private static readonly TimeSpan[] s_pausesBeforeRepeats = [TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(6)];
+
     private readonly Channel<(TraceId Id, long At)> _waiting = Channel.CreateBounded<(TraceId, long)>(MostWaiting);
     private readonly TaskCompletionSource _done = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
@@ -32,6 +35,7 @@ internal sealed class IdSender(IKeepChannel channel, ShareOptions options, TimeP
     public async Task RunAsync(CancellationToken stopping)
     {
         List<(TraceId Id, long At)> batch = [];
+        bool hasFailed = false;
         while (!stopping.IsCancellationRequested && (batch.Count > 0 || await _waiting.Reader.WaitToReadAsync(CancellationToken.None).ConfigureAwait(false)))
         {
             while (batch.Count < KeepMessage.MostIds && _waiting.Reader.TryRead(out (TraceId, long) next))
@@ -40,15 +44,33 @@ internal sealed class IdSender(IKeepChannel channel, ShareOptions options, TimeP
             if (batch.Count == 0)
                 continue;
 
-            bool isSent = await TryPublishAsync([.. batch.Select(waiting => waiting.Id)], stopping).ConfigureAwait(false);
+            TraceId[] ids = [.. batch.Select(waiting => waiting.Id)];
+            bool isSent = await TryPublishAsync(ids, stopping).ConfigureAwait(false);
             if (isSent)
+            {
+                Interlocked.Add(ref counts.Sent, ids.Length);
                 batch.Clear();
+            }
+
+            if (isSent && hasFailed)
+                _ = RepeatAsync(ids, stopping);
+            hasFailed = !isSent;
             if (!isSent || _waiting.Reader.Count < KeepMessage.MostIds)
                 await Task.Delay(isSent ? s_gathering : s_pauseAfterFailure, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         Interlocked.Add(ref counts.NotSent, batch.Count + _waiting.Reader.Count);
         _done.TrySetResult();
+    }
+
+    private async Task RepeatAsync(TraceId[] ids, CancellationToken stopping)
+    {
+        foreach (TimeSpan pause in s_pausesBeforeRepeats)
+        {
+            await Task.Delay(pause, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (!stopping.IsCancellationRequested)
+                await TryPublishAsync(ids, stopping).ConfigureAwait(false);
+        }
     }
 
     private async Task<bool> TryPublishAsync(TraceId[] ids, CancellationToken stopping)
@@ -59,7 +81,6 @@ internal sealed class IdSender(IKeepChannel channel, ShareOptions options, TimeP
         {
             await channel.PublishAsync(options.Name, KeepMessage.Write(ids), deadline.Token).WaitAsync(deadline.Token).ConfigureAwait(false);
             health.NoteSent();
-            Interlocked.Add(ref counts.Sent, ids.Length);
             return true;
         }
         catch (Exception fault)

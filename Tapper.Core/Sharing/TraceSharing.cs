@@ -55,7 +55,7 @@ internal sealed class TraceSharing : IDisposable
     }
 
     /// <summary>Any thread may read this.</summary>
-    public SharingStats Stats => _counts.Read(_held.Bytes, _health.Problem);
+    public SharingStats Stats => _counts.Read(_held.Bytes, _stopping.IsCancellationRequested ? null : _health.Problem);
 
     /// <summary>When a round is needed at the latest; null if none is.</summary>
     public long? NextDeadline => (_held.Oldest, _kept.Oldest) switch

@@ -7,6 +7,8 @@ namespace Tapping;
 /// <summary>Carries the ids of kept traces over Redis pub/sub, for <see cref="ShareOptions.Channel"/>.</summary>
 public sealed class RedisKeepChannel : IKeepChannel, IDisposable
 {
+    private const int LongestSilenceSeconds = 10;
+
     private readonly Lazy<Task<IConnectionMultiplexer>> _connection;
     private readonly bool _ownsConnection;
 
@@ -19,6 +21,8 @@ public sealed class RedisKeepChannel : IKeepChannel, IDisposable
         if (options.EndPoints.Count == 0)
             throw new ArgumentException("The configuration names no server.", nameof(configuration));
         options.AbortOnConnectFail = false;
+        // A server that has gone silent is noticed only by asking it, and the library's usual minute is longer than the usual hold.
+        options.KeepAlive = options.KeepAlive is > 0 and < LongestSilenceSeconds ? options.KeepAlive : LongestSilenceSeconds;
         // The tracer has its own queue, which knows when an id is too old to send.
         options.BacklogPolicy = BacklogPolicy.FailFast;
         options.ReconnectRetryPolicy = new ExponentialRetry(deltaBackOffMilliseconds: 500, maxDeltaBackOffMilliseconds: 5000);
@@ -72,7 +76,9 @@ public sealed class RedisKeepChannel : IKeepChannel, IDisposable
     {
         cancellationToken.ThrowIfCancellationRequested();
         IConnectionMultiplexer connection = await _connection.Value.WaitAsync(cancellationToken).ConfigureAwait(false);
-        return connection.IsConnected ? connection.GetSubscriber() : throw new IOException("There is no connection to Redis");
+        return connection.IsConnected
+            ? connection.GetSubscriber()
+            : throw new IOException("There is no connection to Redis. Check that it is up, and check its address, password and TLS settings");
     }
 
     [AttributeUsage(AttributeTargets.Assembly)]

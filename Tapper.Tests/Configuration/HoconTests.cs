@@ -54,7 +54,7 @@ public class HoconTests
     [InlineData("tapper.ip = 10.1", "not an IP address")]
     [InlineData("tapper.sampling = 0.5", "tapper.sampling (line 1): must be a section")]
     [InlineData("tapper.reporters.zipkn {}", "tapper.reporters.zipkn (line 1): 'zipkn' is not a known type. Did you mean zipkin?")]
-    [InlineData("tapper.reporters.a.type = \"Tapping.NulReporter, Tapper.Reporters\"", "Did you mean Tapping.NullReporter, Tapper.Reporters?")]
+    [InlineData("tapper.reporters.a.type = \"Tapping.NulReporter, Tapper.Reporters\"", "Did you mean \"Tapping.NullReporter, Tapper.Reporters\"?")]
     [InlineData("tapper.reporters.a.type = System.Object", "must be a concrete IReporter or ActorBase")]
     [InlineData("tapper.reporters.console.when-full = wiat", "Did you mean wait?")]
     [InlineData("tapper.reporters.zipkin.url = localhost:9411", "tapper.reporters.zipkin.url (line 1): must start with http://")]

@@ -18,6 +18,27 @@ public sealed class BrokenChannelTests : SharingRig
 
         Channel.IsConnected = true;
         await Wait.Until(() => Channel.Subscribers == 1 && rig.Stats.Sharing is { IdsSent: 1, Problem: null });
+        // Once more, for instances that reconnect later.
+        await Wait.Until(() => Channel.Published.Count > 1);
+        Assert.Equal(1, rig.Stats.Sharing.IdsSent);
+    }
+
+    [Fact]
+    public async Task An_instance_that_only_listens_warns_of_an_outage_too()
+    {
+        Rig rig = await NewAsync();
+
+        Channel.IsConnected = false;
+
+        await rig.Log.LineWith("is not connected");
+    }
+
+    [Fact]
+    public async Task Settings_without_a_channel_warn()
+    {
+        using var rig = new Rig("sampling.share { redis = ${?TAPPER_NO_SUCH_VARIABLE}, name = production }");
+
+        await rig.Log.LineWith("so sharing is off");
     }
 
     [Fact]

@@ -82,6 +82,15 @@ public class LifetimeTests
     }
 
     [Fact]
+    public async Task Keeping_errors_keeps_the_traces_that_a_crash_cuts_short()
+    {
+        (_, string output, _) = await ChildProcess.RunAsync(PassOverAndThrow);
+
+        Assert.Contains("cut short", output);
+        Assert.DoesNotContain("went well", output);
+    }
+
+    [Fact]
     public async Task With_no_configuration_traces_are_printed_without_colour_into_a_pipe()
     {
         (int exitCode, string output, _) = await ChildProcess.RunAsync(TraceAndReturn);
@@ -107,6 +116,14 @@ public class LifetimeTests
         for (int i = 0; i < 3; i++)
             Tapper.Finish(Tapper.Start("done"));
         Tapper.Start("open");
+    }
+
+    private static void PassOverAndThrow()
+    {
+        Tracer tracer = Tracer.FromHocon("tapper.sampling { rate = 0, keep.errors = on }");
+        Tapper.Finish(tracer.Start("went well"));
+        tracer.Start("cut short");
+        throw new FormatException("the end");
     }
 
     private static void TraceAndThrow()
