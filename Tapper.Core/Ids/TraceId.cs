@@ -20,6 +20,9 @@ public readonly record struct TraceId(ulong High, ulong Low)
     /// <summary>32 lower-case hexadecimal digits, or 16 for a 64-bit id.</summary>
     public override string ToString() => High == 0 ? Hex.Of(Low) : Hex.Of(High, Low);
 
+    /// <summary>Differs in each process, so that callers cannot choose ids that collide.</summary>
+    public override int GetHashCode() => HashCode.Combine((uint)High, (uint)(High >> 32), (uint)Low, (uint)(Low >> 32));
+
     internal static bool TryParse(ReadOnlySpan<char> text, bool allowUpperCase, out TraceId id)
     {
         int split = Math.Max(0, text.Length - 16);

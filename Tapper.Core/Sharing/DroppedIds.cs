@@ -20,7 +20,7 @@ internal sealed class DroppedIds
         return true;
     }
 
-    private static int SlotOf(TraceId id) => HashCode.Combine(id.Low, id.High) & (Slots - 1);
+    private static int SlotOf(TraceId id) => id.GetHashCode() & (Slots - 1);
 
     // Never 0, which is an empty slot.
     private static uint MarkOf(TraceId id) => (uint)HashCode.Combine(id.High, id.Low, Slots) | 1;

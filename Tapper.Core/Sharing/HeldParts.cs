@@ -25,10 +25,12 @@ internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDr
     // The last block's array, for the next. Large arrays are collected only in full collections.
     private byte[]? _spare;
 
-    public long Bytes => Volatile.Read(ref _bytesOfBlocks) + (_spare?.Length ?? 0) + ((long)_newestPlaces.Count * IndexBytes);
+    public long Bytes => BytesInUse + (_spare?.Length ?? 0);
 
     /// <summary>The timestamp at which the oldest part was added; null if there is none.</summary>
     public long? Oldest => _blocks.Count == 0 ? null : _blocks[0].HeaderAt(_blocks[0].Start).HeldAt;
+
+    private long BytesInUse => Volatile.Read(ref _bytesOfBlocks) + ((long)_newestPlaces.Count * IndexBytes);
 
     /// <summary>False if the part is so large that it would push out most others.</summary>
     public bool TryAdd(FinishedTrace trace, long now)
@@ -48,7 +50,8 @@ internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDr
         newest = PlaceOf(_blocks.Count - 1, offset);
         _bytesOfBlocks += block.Bytes - bytesBefore;
 
-        while (Bytes > mostBytes && _blocks.Count > 0)
+        // Room is left for the spare, so that freeing one block is always enough for the next.
+        while (BytesInUse > mostBytes - _blockBytes && _blocks.Count > 0)
             DropOldest();
         return true;
     }
