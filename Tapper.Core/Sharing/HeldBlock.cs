@@ -2,20 +2,20 @@ using System.Runtime.InteropServices;
 
 namespace Tapping;
 
-/// <summary>What stands before each part in a block.</summary>
+/// <summary>What is known of a part without unpacking it.</summary>
 /// <param name="Id">Its trace.</param>
 /// <param name="HeldAt">A timestamp.</param>
-/// <param name="Previous">The place of the trace's part before this one; negative if there is none.</param>
-/// <param name="Length">Its bytes, with this header's.</param>
+/// <param name="Previous">The place of the part before this one in its bucket of the index.</param>
+/// <param name="Offset">Where its bytes begin in the block.</param>
 /// <param name="Spans">How many it has; 0 once it has been taken.</param>
-internal readonly record struct PartHeader(TraceId Id, long HeldAt, long Previous, int Length, int Spans)
+internal readonly record struct PartHeader(TraceId Id, long HeldAt, long Previous, int Offset, int Spans)
 {
     public const int Bytes = 40;
 }
 
 /// <summary>
-/// Held parts as bytes, one after another, which gives the garbage collector nothing to follow. What is rare or shared, such as events and
-/// endpoints, stays an object, and the bytes have its number.
+/// Held parts as bytes, which gives the garbage collector nothing to follow. What is rare or shared, such as events and endpoints, stays an
+/// object, and the bytes have its number. Parts fill the block from its start and headers from its end, so that dropping reads only headers.
 /// </summary>
 internal sealed class HeldBlock(byte[] data)
 {
@@ -28,21 +28,33 @@ internal sealed class HeldBlock(byte[] data)
 
     public byte[] Data => data;
 
-    /// <summary>Where the oldest part that has not been dropped begins.</summary>
-    public int Start { get; set; }
+    /// <summary>The number of the oldest part that has not been dropped.</summary>
+    public int First { get; set; }
 
-    public int End { get; set; }
+    public int Count { get; private set; }
+
+    /// <summary>Where the next part's bytes begin.</summary>
+    public int End { get; private set; }
+
+    public int Room => data.Length - End - (Count * PartHeader.Bytes);
 
     public long Bytes => data.Length + _objectBytes;
 
-    public PartHeader HeaderAt(int offset) => MemoryMarshal.Read<PartHeader>(data.AsSpan(offset));
+    public PartHeader HeaderOf(int part) => MemoryMarshal.Read<PartHeader>(BytesOfHeader(part));
 
-    public void SetHeader(int offset, in PartHeader header) => MemoryMarshal.Write(data.AsSpan(offset), header);
-
-    public int NumberOf(object? value)
+    /// <summary>Adds the part that has just been written up to <paramref name="end"/>.</summary>
+    public void Add(in PartHeader header, int end)
     {
-        if (value is null)
-            return 0;
+        MemoryMarshal.Write(BytesOfHeader(Count), header);
+        Count++;
+        End = end;
+    }
+
+    public void MarkTaken(int part) => MemoryMarshal.Write(BytesOfHeader(part), HeaderOf(part) with { Spans = 0 });
+
+    /// <summary>Never 0, which stands for null.</summary>
+    public int NumberOf(object value)
+    {
         ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(_numbers, value, out bool isKnown);
         if (isKnown)
             return number;
@@ -53,4 +65,6 @@ internal sealed class HeldBlock(byte[] data)
     }
 
     public object? ObjectAt(int number) => _objects[number];
+
+    private Span<byte> BytesOfHeader(int part) => data.AsSpan(data.Length - ((part + 1) * PartHeader.Bytes));
 }

@@ -1,36 +1,38 @@
-using System.Runtime.InteropServices;
+using System.Numerics;
 
 namespace Tapping;
 
 /// <summary>Given each part that is let go. It may read the part from the block until it returns.</summary>
-internal delegate void PartDropped(in PartHeader header, HeldBlock block, int offset);
+internal delegate void PartDropped(in PartHeader header, HeldBlock block);
 
 /// <summary>
-/// The parts that sampling passed over, oldest first, within a bound in bytes. A part's place is its block's number and its offset in one long.
+/// The parts that sampling passed over, oldest first, within a bound in bytes. A part's place is its block's number and its own in one long.
 /// Only the engine's thread uses it, except to read <see cref="Bytes"/>.
 /// </summary>
 internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDropped)
 {
-    private const long NoPlace = -1;
-
-    // An entry of the dictionary, with its spare room.
-    private const int IndexBytes = 72;
+    private const int UsualPartBytes = 512;
 
     private readonly int _blockBytes = (int)Math.Clamp(mostBytes / 32, 1024, 1 << 20);
+    private readonly int _buckets = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Min(mostBytes / UsualPartBytes, 1 << 22));
     private readonly List<HeldBlock> _blocks = [];
-    private readonly Dictionary<TraceId, long> _newestPlaces = [];
-    private long _firstBlockNumber;
-    private long _bytesOfBlocks;
+    private readonly RecentTexts _texts = new();
+
+    // From 1, so that the 0 of an empty bucket lies before every place.
+    private long _firstBlockNumber = 1;
+    private long _bytesInUse;
+
+    // The place of each bucket's newest part, whose header leads to the one before. A search ends at the first place that has been dropped,
+    // so nothing is ever removed. A dictionary's cache misses made holding a trace cost more than encoding it.
+    private long[]? _index;
 
     // The last block's array, for the next. Large arrays are collected only in full collections.
     private byte[]? _spare;
 
-    public long Bytes => BytesInUse + (_spare?.Length ?? 0);
+    public long Bytes => Volatile.Read(ref _bytesInUse) + (_spare?.Length ?? 0);
 
     /// <summary>The timestamp at which the oldest part was added; null if there is none.</summary>
-    public long? Oldest => _blocks.Count == 0 ? null : _blocks[0].HeaderAt(_blocks[0].Start).HeldAt;
-
-    private long BytesInUse => Volatile.Read(ref _bytesOfBlocks) + ((long)_newestPlaces.Count * IndexBytes);
+    public long? Oldest => _blocks is [var block, ..] ? block.HeaderOf(block.First).HeldAt : null;
 
     /// <summary>False if the part is so large that it would push out most others.</summary>
     public bool TryAdd(FinishedTrace trace, long now)
@@ -40,19 +42,18 @@ internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDr
             return false;
         HeldBlock block = BlockWithRoom((int)mostNeeded);
         long bytesBefore = block.Bytes;
-        int offset = block.End;
-        var writer = new PartWriter(block, offset + PartHeader.Bytes);
-        writer.Write(trace);
-        block.End = writer.Offset;
+        ref long newest = ref BucketOf(trace.TraceId);
+        var header = new PartHeader(trace.TraceId, now, newest, block.End, trace.SpanArray.Length);
+        newest = PlaceOf(_blocks.Count - 1, block.Count);
 
-        ref long newest = ref CollectionsMarshal.GetValueRefOrAddDefault(_newestPlaces, trace.TraceId, out bool hasEarlier);
-        block.SetHeader(offset, new PartHeader(trace.TraceId, now, hasEarlier ? newest : NoPlace, block.End - offset, trace.SpanArray.Length));
-        newest = PlaceOf(_blocks.Count - 1, offset);
-        _bytesOfBlocks += block.Bytes - bytesBefore;
+        var writer = new PartWriter(block, _texts);
+        writer.Write(trace);
+        block.Add(header, writer.Offset);
+        _bytesInUse += block.Bytes - bytesBefore;
 
         // Room is left for the spare, so that freeing one block is always enough for the next.
-        while (BytesInUse > mostBytes - _blockBytes && _blocks.Count > 0)
-            DropOldest();
+        while (_bytesInUse > mostBytes - _blockBytes && _blocks.Count > 0)
+            DropFromFirstBlock(long.MaxValue);
         return true;
     }
 
@@ -60,15 +61,21 @@ internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDr
     public Stack<FinishedTrace> Take(TraceId id)
     {
         var parts = new Stack<FinishedTrace>();
-        if (!_newestPlaces.Remove(id, out long place))
+        if (_blocks.Count == 0)
             return parts;
-        while (place >= PlaceOf(0, _blocks[0].Start))
+        long oldestPlace = PlaceOf(0, _blocks[0].First);
+        long place = BucketOf(id);
+        while (place >= oldestPlace)
         {
             HeldBlock block = _blocks[(int)((place >> 32) - _firstBlockNumber)];
-            int offset = (int)place;
-            PartHeader header = block.HeaderAt(offset);
-            parts.Push(new PartReader(block, offset).Read(header, finder));
-            block.SetHeader(offset, header with { Spans = 0 });
+            int part = (int)place;
+            PartHeader header = block.HeaderOf(part);
+            if (header.Id == id && header.Spans > 0)
+            {
+                parts.Push(PartReader.Read(block, header, finder));
+                block.MarkTaken(part);
+            }
+
             place = header.Previous;
         }
 
@@ -78,14 +85,25 @@ internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDr
     public void DropUpTo(long timestamp)
     {
         while (Oldest <= timestamp)
-            DropOldest();
+            DropFromFirstBlock(timestamp);
     }
 
-    private long PlaceOf(int blockIndex, int offset) => ((_firstBlockNumber + blockIndex) << 32) | (uint)offset;
+    private long PlaceOf(int blockIndex, int part) => ((_firstBlockNumber + blockIndex) << 32) | (uint)part;
+
+    private ref long BucketOf(TraceId id)
+    {
+        if (_index is null)
+        {
+            _index = new long[_buckets];
+            _bytesInUse += _buckets * sizeof(long);
+        }
+
+        return ref _index[id.GetHashCode() & (_buckets - 1)];
+    }
 
     private HeldBlock BlockWithRoom(int bytes)
     {
-        if (_blocks is [.., var last] && last.Data.Length - last.End >= bytes)
+        if (_blocks is [.., var last] && last.Room >= bytes)
             return last;
         byte[] data;
         if (bytes <= _blockBytes && _spare is not null)
@@ -93,26 +111,25 @@ internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDr
         else
             data = GC.AllocateUninitializedArray<byte>(Math.Max(bytes, _blockBytes));
         _blocks.Add(new HeldBlock(data));
-        _bytesOfBlocks += data.Length;
+        _texts.Clear();
+        _bytesInUse += data.Length;
         return _blocks[^1];
     }
 
-    private void DropOldest()
+    private void DropFromFirstBlock(long upToTimestamp)
     {
         HeldBlock block = _blocks[0];
-        int offset = block.Start;
-        PartHeader header = block.HeaderAt(offset);
-        block.Start += header.Length;
-        if (header.Spans > 0)
+        while (block.First < block.Count)
         {
-            // Nearly every trace has one part, so removing first saves a search.
-            if (_newestPlaces.Remove(header.Id, out long newest) && newest != PlaceOf(0, offset))
-                _newestPlaces[header.Id] = newest;
-            onDropped(header, block, offset);
+            PartHeader header = block.HeaderOf(block.First);
+            if (header.HeldAt > upToTimestamp)
+                return;
+            block.First++;
+            if (header.Spans > 0)
+                onDropped(header, block);
         }
 
-        if (block.Start == block.End)
-            RemoveFirstBlock();
+        RemoveFirstBlock();
     }
 
     private void RemoveFirstBlock()
@@ -120,12 +137,13 @@ internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDr
         HeldBlock block = _blocks[0];
         _blocks.RemoveAt(0);
         _firstBlockNumber++;
-        _bytesOfBlocks -= block.Bytes;
+        _bytesInUse -= block.Bytes;
         if (block.Data.Length == _blockBytes)
             _spare = block.Data;
         if (_blocks.Count > 0)
             return;
         _spare = null;
-        _newestPlaces.TrimExcess();
+        _index = null;
+        _bytesInUse = 0;
     }
 }

@@ -7,9 +7,11 @@ namespace Tapping;
 /// <summary>Unpacks what <see cref="PartWriter"/> packed, in the same order.</summary>
 internal ref struct PartReader(HeldBlock block, int offset)
 {
-    private ReadOnlySpan<byte> _rest = block.Data.AsSpan(offset + PartHeader.Bytes);
+    private ReadOnlySpan<byte> _rest = block.Data.AsSpan(offset);
 
-    public FinishedTrace Read(in PartHeader header, IFinder finder)
+    public static FinishedTrace Read(HeldBlock block, in PartHeader header, IFinder finder) => new PartReader(block, header.Offset).ReadPart(header, finder);
+
+    private FinishedTrace ReadPart(in PartHeader header, IFinder finder)
     {
         var head = new TraceHead { TraceId = header.Id, SpanId = ReadFixed<ulong>(), ParentId = ReadFixed<ulong>() };
         bool hasRoot = ReadFixed<bool>();
@@ -59,7 +61,17 @@ internal ref struct PartReader(HeldBlock block, int offset)
     private T? ReadObject<T>()
         where T : class => (T?)block.ObjectAt(ReadCount());
 
-    private string ReadText() => Encoding.UTF8.GetString(Take(_rest.IndexOf(byte.MaxValue) + 1)[..^1]);
+    private string ReadText()
+    {
+        if (_rest[0] != PartWriter.RepeatedText)
+        {
+            int length = _rest.IndexOf(PartWriter.EndOfText);
+            return Encoding.UTF8.GetString(Take(length + 1)[..length]);
+        }
+
+        Take(1);
+        return new PartReader(block, offset: ReadFixed<int>()).ReadText();
+    }
 
     private int ReadCount()
     {

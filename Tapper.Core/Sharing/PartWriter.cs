@@ -5,8 +5,12 @@ using System.Text;
 namespace Tapping;
 
 /// <summary>Packs a part into a block, for <see cref="PartReader"/>. The bytes never leave the process, so the layout is free to change.</summary>
-internal ref struct PartWriter(HeldBlock block, int offset)
+internal ref struct PartWriter(HeldBlock block, RecentTexts texts)
 {
+    // UTF-8 has neither of these bytes. The first is followed by the offset of the same text, earlier in the block.
+    public const byte RepeatedText = 0xFE;
+    public const byte EndOfText = 0xFF;
+
     // Upper bounds for all but the texts.
     private const int MostForPart = 64;
     private const int MostForSpan = 72;
@@ -15,7 +19,7 @@ internal ref struct PartWriter(HeldBlock block, int offset)
 
     private readonly Span<byte> _data = block.Data;
 
-    public int Offset { get; private set; } = offset;
+    public int Offset { get; private set; } = block.End;
 
     public static long MostBytesFor(FinishedTrace trace)
     {
@@ -73,7 +77,7 @@ internal ref struct PartWriter(HeldBlock block, int offset)
         TagType type = value.Type;
         WriteCount((int)type);
         if (type == TagType.Text)
-            WriteText(value.Text);
+            WriteText(value.Text!);
         else if (type == TagType.Bytes)
             WriteBytes(value.Bytes);
         else
@@ -81,13 +85,20 @@ internal ref struct PartWriter(HeldBlock block, int offset)
         WriteObject(tag.Endpoint);
     }
 
-    private void WriteObject(object? value) => WriteCount(block.NumberOf(value));
+    private void WriteObject(object? value) => WriteCount(value is null ? 0 : block.NumberOf(value));
 
-    // The byte 0xFF ends it, since UTF-8 never has one.
-    private void WriteText(ReadOnlySpan<char> text)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void WriteText(string text)
     {
+        if (texts.FindOrAdd(text, Offset, out int earlier))
+        {
+            WriteFixed(RepeatedText);
+            WriteFixed(earlier);
+            return;
+        }
+
         Offset += Encoding.UTF8.GetBytes(text, _data[Offset..]);
-        _data[Offset++] = byte.MaxValue;
+        WriteFixed(EndOfText);
     }
 
     private void WriteBytes(ReadOnlySpan<byte> bytes)

@@ -178,11 +178,11 @@ internal sealed class TraceSharing : IDisposable
         _kept.ForgetUpTo(_roundBegan - _hold);
     }
 
-    private void PassOver(in PartHeader header, HeldBlock block, int offset)
+    private void PassOver(in PartHeader header, HeldBlock block)
     {
         _dropped.Add(header.Id);
         if (_outlet.WantsPassedOver)
-            _outlet.ReportHeld(new PartReader(block, offset).Read(header, _recorder.Finder));
+            _outlet.ReportHeld(PartReader.Read(block, header, _recorder.Finder));
         else
             _outlet.CountPassedOver(header.Spans);
     }
