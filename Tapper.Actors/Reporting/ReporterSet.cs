@@ -30,7 +30,7 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
 
     public SpanPool Pool { get; } = new();
 
-    public bool WantsPassedOver { get; } = Array.Exists(configured, reporter => reporter.WantsPassedOver);
+    public bool WantsPassedOver => gate.WantsPassedOver;
 
     private IEnumerable<ReporterHandle<FinishedTrace>> All => _handles.Concat(_perTrace.Values);
 
@@ -38,7 +38,13 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
     {
         List<ReporterStats> each = [.. configured.Select(reporter => reporter.Ledger.Read(recorder.ConfiguredLedger))];
         ReporterStats perTrace = _perTraceLedger.Read(recorder.PerTraceLedger);
-        return TracerStats.Of(each, perTrace, recorder.Counters, recorder.Intake.LiveTraces, recorder.Callbacks.Problem, recorder.Finder.Counts, sharing?.Stats);
+        return new TracerStats(each, perTrace, recorder.Counters)
+        {
+            LiveTraces = recorder.Intake.LiveTraces,
+            CallbackProblem = recorder.Callbacks.Problem,
+            Findings = recorder.Finder.Counts,
+            Sharing = sharing?.Stats,
+        };
     }
 
     /// <summary>Any thread may call this.</summary>

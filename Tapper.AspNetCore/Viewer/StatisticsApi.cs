@@ -22,8 +22,8 @@ internal sealed class StatisticsApi(ViewerFeed feed)
                 Finding = Describe(problem.Latest),
                 problem.Service,
                 problem.Count,
-                Total = Milliseconds(problem.TotalTicks),
-                LastSeen = Milliseconds(problem.LastSeen),
+                Total = UnixTicks.ToMilliseconds(problem.TotalTicks),
+                LastSeen = UnixTicks.ToMilliseconds(problem.LastSeen),
                 Example = examples.TryGetValue(problem.Latest.Fingerprint, out TraceId id) ? id.ToString() : null,
             }),
         };
@@ -41,10 +41,10 @@ internal sealed class StatisticsApi(ViewerFeed feed)
             row.IsOverflow,
             row.Count,
             row.Errors,
-            Median = Milliseconds(row.Median),
-            P95 = Milliseconds(row.P95),
-            P99 = Milliseconds(row.P99),
-            Bars = row.Bars.Select(bar => new { From = Milliseconds(bar.FromTicks), To = Milliseconds(bar.ToTicks), bar.Count }),
+            Median = UnixTicks.ToMilliseconds(row.Median),
+            P95 = UnixTicks.ToMilliseconds(row.P95),
+            P99 = UnixTicks.ToMilliseconds(row.P99),
+            Bars = row.Bars.Select(bar => new { From = UnixTicks.ToMilliseconds(bar.FromTicks), To = UnixTicks.ToMilliseconds(bar.ToTicks), bar.Count }),
         }),
     };
 
@@ -56,10 +56,8 @@ internal sealed class StatisticsApi(ViewerFeed feed)
         finding.Advice,
         finding.Fingerprint,
         Location = finding.Location?.ToString(),
-        Cost = Milliseconds(finding.CostTicks),
+        Cost = UnixTicks.ToMilliseconds(finding.CostTicks),
     };
-
-    private static double Milliseconds(double ticks) => ticks / TimeSpan.TicksPerMillisecond;
 
     // A trace that is not even recorded cannot be counted.
     private bool SeesOnlyASample() => Array.Exists(feed.Tracers, tracer =>

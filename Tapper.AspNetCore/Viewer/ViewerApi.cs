@@ -19,8 +19,8 @@ internal sealed class ViewerApi(ViewerFeed feed)
                 Id = trace.Id.ToString(),
                 Name = NameOf(trace.Head!),
                 trace.Head!.Endpoint.Service,
-                Start = Milliseconds(trace.Start),
-                Duration = Milliseconds(trace.End - trace.Start),
+                Start = UnixTicks.ToMilliseconds(trace.Start),
+                Duration = UnixTicks.ToMilliseconds(trace.End - trace.Start),
                 Spans = trace.SpanCount,
                 Error = trace.HasError,
                 Timeout = trace.HasTimeout,
@@ -44,8 +44,8 @@ internal sealed class ViewerApi(ViewerFeed feed)
         return new
         {
             Id = id.ToString(),
-            Start = Milliseconds(start),
-            Duration = Milliseconds(rows.Max(row => row.Span.EndTime) - start),
+            Start = UnixTicks.ToMilliseconds(start),
+            Duration = UnixTicks.ToMilliseconds(rows.Max(row => row.Span.EndTime) - start),
             Live = live.Count > 0,
             Stored = stored?.Head is not null,
             Omitted = stored?.Omitted ?? 0,
@@ -94,8 +94,6 @@ internal sealed class ViewerApi(ViewerFeed feed)
         }),
     };
 
-    private static double Milliseconds(long ticks) => (double)ticks / TimeSpan.TicksPerMillisecond;
-
     // A request is named for its route only when it ends, and some have none.
     private static string NameOf(FinishedSpan span)
     {
@@ -132,19 +130,19 @@ internal sealed class ViewerApi(ViewerFeed feed)
             Ending = span.IsOpen ? "open" : ValueText.NameOf(span.Ending),
             Error = span.Status == SpanStatus.Error,
             Remote = span.Remote?.ToString(),
-            Start = Milliseconds(span.StartTime - origin),
+            Start = UnixTicks.ToMilliseconds(span.StartTime - origin),
             Duration = span.Duration.TotalMilliseconds,
-            Self = Milliseconds(row.SelfTime),
-            Critical = row.Critical.Select(stretch => new[] { Milliseconds(stretch.From - origin), Milliseconds(stretch.To - origin) }),
+            Self = UnixTicks.ToMilliseconds(row.SelfTime),
+            Critical = row.Critical.Select(stretch => new[] { UnixTicks.ToMilliseconds(stretch.From - origin), UnixTicks.ToMilliseconds(stretch.To - origin) }),
             Tags = Pairs(span.Tags),
-            Events = span.Events.Select(e => new { e.Value, At = Milliseconds(e.Time - origin), Attributes = Pairs(e.Attributes) }),
+            Events = span.Events.Select(e => new { e.Value, At = UnixTicks.ToMilliseconds(e.Time - origin), Attributes = Pairs(e.Attributes) }),
             Links = span.Links.Select(link => new
             {
                 Trace = link.Context.TraceId.ToString(),
                 Span = link.Context.SpanId.ToString(),
                 Attributes = Pairs(link.Attributes),
             }),
-            Logs = logs.Select(line => new { At = Milliseconds(line.Time - origin), line.Level, line.Message, line.Details }),
+            Logs = logs.Select(line => new { At = UnixTicks.ToMilliseconds(line.Time - origin), line.Level, line.Message, line.Details }),
         };
     }
 

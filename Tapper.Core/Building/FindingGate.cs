@@ -17,7 +17,7 @@ internal sealed class FindingGate(Recorder recorder)
     {
         if (!TagsTraces)
             return;
-        if (trace.Verdict is { Sampled: false, IsByHand: false } && KeepsTraces && _quota.TryTake(trace.Findings))
+        if (trace.Verdict.IsPassedOver && KeepsTraces && _quota.TryTake(trace.Findings))
             trace.Verdict = (source.Setup.Origin ?? source).Verdict = Verdict.KeptByTail;
         Tag(source, trace);
     }

@@ -10,11 +10,14 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunn
 
     public CallbackRunner Callbacks => callbacks;
 
+    /// <summary>Whether any reporter is also sent the traces that are passed over.</summary>
+    public bool WantsPassedOver => statisticsWanted;
+
     /// <summary>Whether the trace's fate depends on spans still to come, so that none should leave early.</summary>
     public bool NeedsWhole(RecordedTrace trace) => (rules?.HasFilter == true && !trace.IsFiltered) || IsUndecided(trace);
 
     /// <summary>Whether tail sampling may yet keep the trace.</summary>
-    public bool IsUndecided(RecordedTrace trace) => trace.Verdict is { Sampled: false, IsByHand: false } && recorder.Sampler.Tail is not null;
+    public bool IsUndecided(RecordedTrace trace) => trace.Verdict.IsPassedOver && recorder.Sampler.Tail is not null;
 
     /// <summary>Applies what the spans have shown already, so that those which are reported apart from them share their fate.</summary>
     public void JudgeSoFar(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held)
@@ -34,11 +37,11 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunn
     {
         RecordedTrace whole = source.Setup.Origin ?? source;
         source.HasRootLeft |= trace.HasRoot;
-        if (trace.Verdict is { Sampled: false, IsByHand: false })
+        if (trace.Verdict.IsPassedOver)
         {
-            if (whole.Verdict is { Sampled: false, IsByHand: false } && sharing?.IsKept(trace.TraceId) == true)
+            if (whole.Verdict.IsPassedOver && sharing?.IsKept(trace.TraceId) == true)
                 whole.Verdict = Verdict.KeptElsewhere;
-            bool? isKept = whole.Verdict is { Sampled: false, IsByHand: false } ? TailKeeps(trace) : false;
+            bool? isKept = whole.Verdict.IsPassedOver ? TailKeeps(trace) : false;
             if (isKept is null)
                 return GiveUp(trace);
             if (isKept.Value)

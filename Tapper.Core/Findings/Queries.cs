@@ -35,6 +35,10 @@ internal static class Queries
     public static bool SpeaksSql(string? system) =>
         system is "postgresql" or "mysql" or "mariadb" or "mssql" or "microsoft.sql_server" or "sqlite" or "oracle" or "oracle.db" or "other_sql";
 
-    private static string? SystemOf(FinishedSpan span) =>
-        (span.Tag(OpenTelemetryKeys.DatabaseSystem) ?? span.Tag(OpenTelemetryKeys.OldDatabaseSystem) ?? span.Conventions?.Find(OpenTelemetryKeys.DatabaseSystem))?.Text;
+    private static string? SystemOf(FinishedSpan span)
+    {
+        TagValue? tagged = span.Tag(OpenTelemetryKeys.DatabaseSystem) ?? span.Tag(OpenTelemetryKeys.OldDatabaseSystem);
+        TagValue? system = tagged ?? span.Conventions?.Find(OpenTelemetryKeys.DatabaseSystem);
+        return system?.Text;
+    }
 }

@@ -5,7 +5,8 @@ internal static class SpanRules
 {
     private const string MailboxAdvice = "The actor is busy or blocked. Make its handlers quicker, or spread the work over more actors.";
     private const string UnfinishedAdvice = "Finish it on every path, as a using scope does. If its work is meant to go on, finish the trace with async: true.";
-    private const string TimeoutAdvice = "Finish it on every path, as a using scope does. If its work is stuck, give it a timeout. If it is only slow, raise tapper.ttl.";
+    private const string TimeoutAdvice =
+        "Finish it on every path, as a using scope does. If its work is stuck, give it a timeout. If it is only slow, raise tapper.ttl.";
 
     /// <summary>In ticks; 0 for a span that is not a message's.</summary>
     public static long MailboxWaitOf(FinishedSpan span)

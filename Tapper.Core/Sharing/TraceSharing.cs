@@ -171,7 +171,7 @@ internal sealed class TraceSharing : IDisposable
     {
         foreach (RecordedTrace trace in live)
         {
-            if (trace.Verdict is { Sampled: false, IsByHand: false } && _kept.Contains(trace.TraceId))
+            if (trace.Verdict.IsPassedOver && _kept.Contains(trace.TraceId))
                 trace.Verdict = Verdict.KeptElsewhere;
         }
 

@@ -3,6 +3,15 @@ namespace Tapping;
 /// <summary>A tracer's counts at one moment. With several reporters, the totals follow the one that has delivered least.</summary>
 public sealed class TracerStats : SpanCounts
 {
+    internal TracerStats(List<ReporterStats> reporters, ReporterStats perTrace, TracerCounters counters)
+        : this([reporters.MinBy(reporter => reporter.Delivered)!, perTrace])
+    {
+        Reporters = perTrace.Started > 0 ? [.. reporters, perTrace] : reporters;
+        DroppedAnnotations = counters.DroppedAnnotations;
+        TruncatedValues = counters.TruncatedValues;
+        UnsampledByCaller = counters.UnsampledByCaller;
+    }
+
     private TracerStats(IReadOnlyList<ReporterStats> parts)
         : base(
             parts.Sum(part => part.Started),
@@ -13,46 +22,26 @@ public sealed class TracerStats : SpanCounts
     }
 
     /// <summary>The counts of each reporter.</summary>
-    public IReadOnlyList<ReporterStats> Reporters { get; private init; } = [];
+    public IReadOnlyList<ReporterStats> Reporters { get; } = [];
 
     /// <summary>Traces in progress.</summary>
-    public int LiveTraces { get; private init; }
+    public int LiveTraces { get; internal init; }
 
     /// <summary>Tags, events, links and baggage that were over a limit, or came after their span was reported.</summary>
-    public long DroppedAnnotations { get; private init; }
+    public long DroppedAnnotations { get; }
 
     /// <summary>Names and values that were cut to <c>limits.value-length</c>.</summary>
-    public long TruncatedValues { get; private init; }
+    public long TruncatedValues { get; }
 
     /// <summary>Traces that were joined with the caller's decision not to sample them.</summary>
-    public long UnsampledByCaller { get; private init; }
+    public long UnsampledByCaller { get; }
 
     /// <summary>The findings of each kind that has any, in the traces whose findings something asked for.</summary>
-    public IReadOnlyDictionary<string, long> Findings { get; private init; } = null!;
+    public IReadOnlyDictionary<string, long> Findings { get; internal init; } = null!;
 
     /// <summary>Null unless <c>sampling.share</c> is on.</summary>
-    public SharingStats? Sharing { get; private init; }
+    public SharingStats? Sharing { get; internal init; }
 
     /// <summary>Names a redactor, predicate or sampler of yours that hangs or is slow; null if none does.</summary>
-    public string? CallbackProblem { get; private init; }
-
-    internal static TracerStats Of(
-        List<ReporterStats> reporters, ReporterStats perTrace, TracerCounters counters, int liveTraces, string? callbackProblem,
-        IReadOnlyDictionary<string, long> findings, SharingStats? sharing)
-    {
-        ReporterStats[] parts = [reporters.MinBy(reporter => reporter.Delivered)!, perTrace];
-        if (perTrace.Started > 0)
-            reporters.Add(perTrace);
-        return new TracerStats(parts)
-        {
-            Reporters = reporters,
-            Findings = findings,
-            Sharing = sharing,
-            CallbackProblem = callbackProblem,
-            LiveTraces = liveTraces,
-            DroppedAnnotations = counters.DroppedAnnotations,
-            TruncatedValues = counters.TruncatedValues,
-            UnsampledByCaller = counters.UnsampledByCaller,
-        };
-    }
+    public string? CallbackProblem { get; internal init; }
 }

@@ -14,4 +14,6 @@ internal static class UnixTicks
     public static long Clamp(long ticks) => Math.Clamp(ticks, Earliest, Latest);
 
     public static DateTimeOffset ToDateTimeOffset(long ticks) => DateTimeOffset.UnixEpoch.AddTicks(ticks);
+
+    public static double ToMilliseconds(double ticks) => ticks / TimeSpan.TicksPerMillisecond;
 }

@@ -38,6 +38,9 @@ internal sealed class Verdict(SamplingPriority priority, Decider maker = Decider
 
     public bool IsByHand => IsStated && maker == Decider.Application;
 
+    /// <summary>Whether it is a refusal that tail sampling or another instance may still overturn.</summary>
+    public bool IsPassedOver => !Sampled && !IsByHand;
+
     public static Verdict ByHand(SamplingPriority priority) => Pick(s_byHand, priority);
 
     public static Verdict Default(SamplingPriority priority) => Pick(s_byDefault, priority);

@@ -48,7 +48,12 @@ internal sealed class DurationHistogram
         }
     }
 
-    private static int BucketOf(long ticks) => Math.Clamp((int)(BucketsPerDoubling * Math.Log2(Math.Max(1, (double)ticks / UnixTicks.PerMicrosecond))), 0, Buckets - 1);
+    private static int BucketOf(long ticks)
+    {
+        double microseconds = Math.Max(1, (double)ticks / UnixTicks.PerMicrosecond);
+        int bucket = (int)(BucketsPerDoubling * Math.Log2(microseconds));
+        return Math.Min(bucket, Buckets - 1);
+    }
 
     private static double StartOf(double bucket) => UnixTicks.PerMicrosecond * Math.Pow(2, bucket / BucketsPerDoubling);
 }
