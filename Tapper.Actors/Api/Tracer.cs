@@ -52,8 +52,8 @@ public sealed class Tracer : IDisposable, IAsyncDisposable
         _reporters = new ReporterSet(Recorder, reporters, gate, sharing);
         _engine.Prepare(Recorder, _reporters);
         sharing?.Start(_reporters);
-        if (options.Sampling.Share.LacksChannel)
-            warnings.Raise("share", "tapper.sampling.share has neither redis nor channel, so sharing is off.");
+        if (options.Sampling.Share.Advice(options.Sampling.Keep, options.Ttl) is { } advice)
+            warnings.Raise("share settings", advice);
         if (options.Findings.Tag || options.Sampling.Keep.Findings)
             Recorder.Finder.WatchStalls();
         RunningTracers.Add(this);

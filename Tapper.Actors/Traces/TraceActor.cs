@@ -26,10 +26,11 @@ internal sealed class TraceActor(Recorder recorder, TraceScheduler scheduler, Re
         {
             CollectedCalls calls = trace.Collect(scheduler.Now, scheduler.IsStopping);
             _builder.Apply(trace, calls);
-            if (calls.CollectAgainAt is not null)
+            if (calls.CollectAgainAt is { } collectAgainAt)
             {
+                long judgeAgainAt = _builder.JudgeEarly(scheduler.Now) ?? long.MaxValue;
                 AttendToLive(trace);
-                return calls.CollectAgainAt;
+                return Math.Min(collectAgainAt, judgeAgainAt);
             }
         }
         catch (Exception fault)

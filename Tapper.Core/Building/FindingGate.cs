@@ -18,7 +18,7 @@ internal sealed class FindingGate(Recorder recorder)
         if (!TagsTraces)
             return;
         if (trace.Verdict.IsPassedOver && KeepsTraces && _quota.TryTake(trace.Findings))
-            trace.Verdict = (source.Setup.Origin ?? source).Verdict = Verdict.KeptByTail;
+            trace.Verdict = source.Whole.Verdict = Verdict.KeptByTail;
         Tag(source, trace);
     }
 

@@ -15,7 +15,7 @@ internal static class LateSpans
                 : DroppedTrace.Under(parent, trace, DropReason.TooLate);
         }
 
-        TraceSetup setup = trace.Setup with { Origin = trace.Setup.Origin ?? trace, LateSpansEndAt = windowEnd };
+        TraceSetup setup = trace.Setup with { Origin = trace.Whole, LateSpansEndAt = windowEnd };
         var late = new RecordedTrace(setup, trace.HeadFor(spanId, parent.SpanId.Value), now, isHeld: false);
         late.StartRoot(subject, kind, timestamp, deltas);
         return trace.Recorder.Intake.Admit(late) is { } refusal ? DroppedTrace.Under(parent, trace, refusal) : parent.Child(late, spanId);

@@ -32,6 +32,9 @@ internal class RecordedTrace : LocalTrace
 
     public bool SharesRootSpan { get; }
 
+    /// <summary>The trace whose fate this one shares: the one that it came late for, or else itself.</summary>
+    public RecordedTrace Whole => Setup.Origin ?? this;
+
     /// <summary>The core that it started on, whose queue and counters it uses.</summary>
     public byte Core { get; } = Cores.Current;
 

@@ -36,8 +36,16 @@ public sealed class ShareOptions : ISelfChecking
 
     internal bool IsOn => Channel is not null || !string.IsNullOrEmpty(Redis);
 
-    /// <summary>Whether sharing seems to be wanted, but is off. That may be on purpose, as where a variable names the server only in production.</summary>
-    internal bool LacksChannel => !IsOn && (Redis is not null || Name != UsualName);
+    /// <summary>A warning for settings that are valid, but seem not to do what was wanted; null if there is none.</summary>
+    internal string? Advice(KeepOptions keep, TimeSpan ttl)
+    {
+        // That may be on purpose, as where a variable names the server only in production.
+        if (!IsOn && (Redis is not null || Name != UsualName))
+            return "tapper.sampling.share has neither redis nor channel, so sharing is off.";
+        if (IsOn && keep.Timeouts && Hold <= ttl)
+            return "A trace that times out is kept too late for other services' parts. Make tapper.sampling.share.hold longer than tapper.ttl.";
+        return null;
+    }
 
     void ISelfChecking.Check(Action<string, string> problem)
     {

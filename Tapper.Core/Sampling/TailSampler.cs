@@ -30,6 +30,8 @@ internal sealed class TailSampler(KeepOptions options, CallbackWatch watch)
         return false;
     }
 
+    public bool KeepsSpanThatLasts(TimeSpan duration) => duration > _slowerThan;
+
     public bool PredicateKeeps(FinishedTrace trace)
     {
         try

@@ -16,6 +16,7 @@ internal ref struct PartReader(HeldBlock block, int offset)
         var head = new TraceHead { TraceId = header.Id, SpanId = ReadFixed<ulong>(), ParentId = ReadFixed<ulong>() };
         bool hasRoot = ReadFixed<bool>();
         bool isLate = ReadFixed<bool>();
+        bool areFindingsCounted = ReadFixed<bool>();
         ServiceEndpoint endpoint = ReadObject<ServiceEndpoint>()!;
         head.Inherited = ReadObject<Inheritance>();
         head.Verdict = ReadObject<Verdict>()!;
@@ -24,7 +25,8 @@ internal ref struct PartReader(HeldBlock block, int offset)
         var spans = new FinishedSpan[header.Spans];
         for (int i = 0; i < spans.Length; i++)
             spans[i] = ReadSpan(header.Id, endpoint);
-        return new FinishedTrace(spans, hasRoot, new RestoredPart(head, endpoint, isLate, finder));
+        var source = new RestoredPart(head, endpoint, isLate, finder);
+        return new FinishedTrace(spans, hasRoot, source) { IsFinal = true, AreFindingsCounted = areFindingsCounted };
     }
 
     private FinishedSpan ReadSpan(TraceId traceId, ServiceEndpoint usual)

@@ -41,6 +41,7 @@ internal ref struct PartWriter(HeldBlock block, RecentTexts texts)
         WriteFixed(source.RootParentId);
         WriteFixed(trace.HasRoot);
         WriteFixed(source.IsLate);
+        WriteFixed(trace.AreFindingsCounted);
         WriteObject(source.Endpoint);
         WriteObject(source.Inherited);
         WriteObject(trace.Verdict);

@@ -17,6 +17,8 @@ internal interface IHeldOutlet
 /// </summary>
 internal sealed class TraceSharing : IDisposable
 {
+    private const int LooksInHold = 6;
+
     private static readonly TimeSpan s_timeToSendAtStop = TimeSpan.FromSeconds(1);
 
     private readonly Recorder _recorder;
@@ -52,7 +54,11 @@ internal sealed class TraceSharing : IDisposable
         _held = new HeldParts(options.HoldBytes, recorder.Finder, PassOver);
         _hold = time.ToTimestampUnits(options.Hold);
         _slack = time.TimestampFrequency;
+        JudgingInterval = Math.Max(_hold / LooksInHold, _slack);
     }
+
+    /// <summary>How often tail sampling looks at a trace that runs long, in timestamp units.</summary>
+    public long JudgingInterval { get; }
 
     /// <summary>Any thread may read this.</summary>
     public SharingStats Stats => _counts.Read(_held.Bytes, _stopping.IsCancellationRequested ? null : _health.Problem);

@@ -36,6 +36,9 @@ public sealed class FinishedTrace
     /// <summary>Whether redaction is done, so that the findings can no longer change.</summary>
     internal bool IsFinal { get; set; }
 
+    /// <summary>Whether its findings are in the stats. A part that was held remembers this, but not the findings.</summary>
+    internal bool AreFindingsCounted { get; set; }
+
     internal bool HasRoot { get; private set; }
 
     internal TracePart Source { get; private set; }
@@ -52,12 +55,14 @@ public sealed class FinishedTrace
     internal bool IsEntry(FinishedSpan span) => span.Id == Source.RootSpanId && !Source.IsLate;
 
     /// <summary>The same trace with fewer spans. It keeps the findings, if they are known, since those are still true.</summary>
-    internal FinishedTrace WithOnly(FinishedSpan[] spans) => new(spans, HasRoot, Source) { Verdict = Verdict, IsFinal = IsFinal, _findings = _findings };
+    internal FinishedTrace WithOnly(FinishedSpan[] spans) =>
+        new(spans, HasRoot, Source) { Verdict = Verdict, IsFinal = IsFinal, AreFindingsCounted = AreFindingsCounted, _findings = _findings };
 
     internal void Empty()
     {
         Source = null!;
         IsFinal = false;
+        AreFindingsCounted = false;
         _findings = null;
     }
 
@@ -84,8 +89,13 @@ public sealed class FinishedTrace
         IReadOnlyList<Finding> found = Source.Finder.Find(this);
         if (!IsFinal)
             return found;
-        if (Interlocked.CompareExchange(ref _findings, found, null) is null)
+        bool isFirst = Interlocked.CompareExchange(ref _findings, found, null) is null;
+        if (isFirst && !AreFindingsCounted)
+        {
+            AreFindingsCounted = true;
             Source.Finder.Count(found);
+        }
+
         return _findings;
     }
 }

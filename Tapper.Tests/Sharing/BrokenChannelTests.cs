@@ -42,6 +42,16 @@ public sealed class BrokenChannelTests : SharingRig
     }
 
     [Fact]
+    public async Task A_hold_that_ends_before_a_trace_can_time_out_warns()
+    {
+        Rig enough = await NewAsync("sampling { keep.timeouts = on, share.hold = 40s }");
+        Rig tooShort = await NewAsync("sampling.keep.timeouts = on");
+
+        await tooShort.Log.LineWith("Make tapper.sampling.share.hold longer than tapper.ttl");
+        Assert.Empty(enough.Log.Lines);
+    }
+
+    [Fact]
     public async Task A_channel_that_hangs_holds_up_neither_a_flush_nor_the_stop()
     {
         Channel.Hangs = true;

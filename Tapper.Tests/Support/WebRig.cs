@@ -1,3 +1,4 @@
+using System.Diagnostics.Metrics;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
@@ -48,6 +49,23 @@ internal sealed class WebRig : IAsyncDisposable
     public HttpClient Client { get; }
 
     public Tracer Tracer => App.Services.GetRequiredService<Tracer>();
+
+    /// <summary>What this host's meter shows now, each as its name, its tags and its value.</summary>
+    public HashSet<string> ReadMeters()
+    {
+        HashSet<string> readings = [];
+        using var listener = new MeterListener();
+        listener.InstrumentPublished = (instrument, _) =>
+        {
+            if (instrument.Meter.Name == "Tapper" && instrument.Meter.Scope == App.Services.GetRequiredService<IMeterFactory>())
+                listener.EnableMeasurementEvents(instrument);
+        };
+        listener.SetMeasurementEventCallback<long>((instrument, value, tags, _) =>
+            readings.Add(string.Join(' ', [instrument.Name, .. tags.ToArray().Select(tag => $"{tag.Key}={tag.Value}"), $"{value}"])));
+        listener.Start();
+        listener.RecordObservableInstruments();
+        return readings;
+    }
 
     public HttpClient NewTracedClient(string name = "") => App.Services.GetRequiredService<IHttpClientFactory>().CreateClient(name);
 

@@ -1,6 +1,3 @@
-using System.Diagnostics.Metrics;
-using Microsoft.Extensions.DependencyInjection;
-
 namespace Tapping;
 
 public class KeptFindingTests
@@ -83,19 +80,9 @@ public class KeptFindingTests
         await using var web = new WebRig(hocon: "findings.tag = on");
         Tapper.Finish(Tapper.StartSpan(web.Tracer.Start("root"), "forgotten"));
         await web.Reporter.NextAsync();
-        var seen = new List<string>();
-        using var listener = new MeterListener();
-        listener.InstrumentPublished = (instrument, _) =>
-        {
-            if (instrument.Name == "tapper.findings" && instrument.Meter.Scope == web.App.Services.GetRequiredService<IMeterFactory>())
-                listener.EnableMeasurementEvents(instrument);
-        };
-        listener.SetMeasurementEventCallback<long>((_, count, tags, _) => seen.Add($"{tags[0].Key}={tags[0].Value} {count}"));
-        listener.Start();
 
-        listener.RecordObservableInstruments();
-
-        Assert.Equal(["kind=unfinished-span 1"], seen);
+        string reading = Assert.Single(web.ReadMeters(), reading => reading.StartsWith("tapper.findings", StringComparison.Ordinal));
+        Assert.Equal("tapper.findings kind=unfinished-span 1", reading);
     }
 
     [Fact]

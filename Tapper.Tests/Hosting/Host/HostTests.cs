@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Diagnostics.Metrics;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.Configuration;
@@ -82,17 +81,9 @@ public class HostTests
         await web.Tracer.FlushAsync();
         Assert.Equal(HealthStatus.Degraded, (await health.CheckHealthAsync()).Status);
 
-        var seen = new List<string>();
-        using var listener = new MeterListener();
-        listener.InstrumentPublished = (instrument, _) =>
-        {
-            if (instrument.Meter.Name == "Tapper" && instrument.Meter.Scope == web.App.Services.GetRequiredService<IMeterFactory>())
-                listener.EnableMeasurementEvents(instrument);
-        };
-        listener.SetMeasurementEventCallback<long>((instrument, value, tags, _) => seen.Add($"{instrument.Name} {string.Join(' ', tags.ToArray().Select(tag => tag.Value))} {value}"));
-        listener.Start();
-        listener.RecordObservableInstruments();
-        Assert.Superset(new HashSet<string> { "tapper.spans.started zipkin 1", "tapper.spans.dropped zipkin rejected 1", "tapper.spans.delivered test 1" }, seen.ToHashSet());
+        HashSet<string> expected =
+            ["tapper.spans.started reporter=zipkin 1", "tapper.spans.dropped reporter=zipkin reason=rejected 1", "tapper.spans.delivered reporter=test 1"];
+        Assert.Superset(expected, web.ReadMeters());
     }
 
     [UnixFact]

@@ -34,6 +34,16 @@ public sealed class ReloadTests
         Assert.Equal((2, 1), Counted.Counts);
     }
 
+    [Fact]
+    public async Task An_edit_of_sharing_warns_that_it_needs_a_restart()
+    {
+        await using var web = new WebRig();
+
+        Edit(web, "Tapper:Sampling:Share:Hold", "9s");
+
+        Assert.Contains("restarts", await web.Log.LineWith("tapper.sampling.share"));
+    }
+
     private static void Edit(WebRig web, string key, string value)
     {
         web.App.Configuration[key] = value;
