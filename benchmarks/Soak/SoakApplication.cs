@@ -16,6 +16,7 @@ internal sealed class SoakApplication : IDisposable
     private static readonly ActivitySource s_library = new("Soak.Library");
 
     private readonly LocalChannel _channel = new();
+    private readonly StockDatabase _database = new();
 
     // Another service, whose failures make this one report parts that it holds.
     private readonly Tracer _other;
@@ -37,6 +38,7 @@ internal sealed class SoakApplication : IDisposable
         WebApplicationBuilder builder = WebApplication.CreateSlimBuilder();
         builder.WebHost.UseUrls("http://127.0.0.1:0");
         builder.Services.AddHttpClient();
+        _database.AddTo(builder.Services);
         // Small queues, so that an outage fills them.
         builder.AddTapper(options =>
         {
@@ -57,9 +59,10 @@ internal sealed class SoakApplication : IDisposable
         _web = builder.Build();
         _logger = _web.Services.GetRequiredService<ILoggerFactory>().CreateLogger("soak");
         IActorRef pricer = _actors.ActorOf(Props.Create<Pricer>());
-        _web.MapGet("/orders/{id}", async (int id) =>
+        _web.MapGet("/orders/{id}", async (int id, Stock stock) =>
         {
             using Activity? work = s_library.StartActivity("library work");
+            await stock.FindItemAsync(id);
             _logger.LogEvent("order_placed", new { id, total = await pricer.Ask<int>(id) });
             return "ok";
         });
@@ -93,8 +96,8 @@ internal sealed class SoakApplication : IDisposable
             (_spans, _entries) = (_spans + 10, _entries + 1);
             if (!_requests.Wait(0))
                 return;
-            // A client span, a server span, the library's, the actor's message and its child.
-            (_spans, _entries) = (_spans + 5, _entries + 1);
+            // A client span, a server span, the library's, its query, the actor's message and its child.
+            (_spans, _entries) = (_spans + 6, _entries + 1);
             _ = RequestAsync(number);
         }
         catch (Exception fault)
@@ -109,6 +112,7 @@ internal sealed class SoakApplication : IDisposable
         _other.Dispose();
         _actors.Dispose();
         _requests.Dispose();
+        _database.Dispose();
     }
 
     // Six spans with an N+1, which sampling passes over.

@@ -1,8 +1,6 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
-using Microsoft.Data.Sqlite;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry.Trace;
@@ -12,26 +10,20 @@ namespace Tapping;
 /// <summary>A service as the templates make it. For each line on standard input it flushes, and prints its CPU time and allocated bytes so far.</summary>
 internal static class WebServer
 {
-    // Compiled, because less work in the baseline means less noise in the difference.
-    private static readonly Func<Stock, int, Task<Item?>> s_findItem =
-        EF.CompileAsyncQuery((Stock stock, int id) => stock.Items.AsNoTracking().FirstOrDefault(item => item.Id == id));
-
     public static void Run(string tracer, double rate, Uri receiver)
     {
-        // In a file, because only then are its connections pooled, as a server's are.
-        string database = Path.GetTempFileName();
+        using var database = new StockDatabase();
         WebApplicationBuilder builder = WebApplication.CreateBuilder();
         builder.Logging.SetMinimumLevel(LogLevel.Warning);
         builder.WebHost.UseUrls("http://127.0.0.1:0");
         builder.Services.AddHttpClient("prices", client => client.BaseAddress = receiver);
-        builder.Services.AddDbContextPool<Stock>(options => options.UseSqlite($"Data Source={database}"));
+        database.AddTo(builder.Services);
         if (tracer == "tapper")
             AddTapper(builder, rate, receiver);
         if (tracer == "opentelemetry")
             AddOpenTelemetry(builder, rate, receiver);
 
         using WebApplication app = builder.Build();
-        CreateDatabase(database);
         app.MapGet("/items/{id}", (int id) => "ok");
         app.MapGet("/orders/{id}", OrderAsync);
         app.StartAsync().GetAwaiter().GetResult();
@@ -43,15 +35,12 @@ internal static class WebServer
             long cpu = (long)Environment.CpuUsage.TotalTime.TotalMicroseconds;
             Console.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{cpu} {GC.GetTotalAllocatedBytes(precise: true)}"));
         }
-
-        SqliteConnection.ClearAllPools();
-        File.Delete(database);
     }
 
     private static async Task<string> OrderAsync(int id, IHttpClientFactory clients, Stock stock)
     {
         await clients.CreateClient("prices").GetStringAsync($"/prices/{id}");
-        await s_findItem(stock, id);
+        await stock.FindItemAsync(id);
         return "ok";
     }
 
@@ -67,20 +56,4 @@ internal static class WebServer
         tracing.AddAspNetCoreInstrumentation().AddHttpClientInstrumentation().AddEntityFrameworkCoreInstrumentation();
         Exporters.Otlp(tracing, receiver);
     });
-
-    private static void CreateDatabase(string path)
-    {
-        using var connection = new SqliteConnection($"Data Source={path}");
-        connection.Open();
-        using SqliteCommand create = connection.CreateCommand();
-        create.CommandText = "CREATE TABLE Items (Id INTEGER PRIMARY KEY, Count INTEGER); INSERT INTO Items VALUES (1, 0)";
-        create.ExecuteNonQuery();
-    }
-
-    internal sealed class Stock(DbContextOptions<Stock> options) : DbContext(options)
-    {
-        public DbSet<Item> Items => Set<Item>();
-    }
-
-    internal sealed record Item(int Id, int Count);
 }
