@@ -15,7 +15,8 @@ public sealed class TracedTests : IDisposable
         using (Tapper.Ctx.Use(root))
         {
             Assert.Equal((7, 8), (cart.Public(7, out int more), more));
-            (Task plain, Task<int> typed, Task value, Task<string> generic) = (cart.WaitAsync(), cart.CountAsync(), cart.ValueAsync().AsTask(), cart.EchoAsync("x").AsTask());
+            (Task plain, Task<int> typed, Task value, Task<string> generic) =
+                (cart.WaitAsync(), cart.CountAsync(), cart.ValueAsync().AsTask(), cart.EchoAsync("x").AsTask());
             Assert.Equal(root, Tapper.Ctx.Current);
             _rig.Pass(5);
             gate.SetResult();
@@ -46,7 +47,9 @@ public sealed class TracedTests : IDisposable
             Assert.Equal((2, true, true), (first.Exception.InnerExceptions.Count, second.IsCanceled, fault.StackTrace.Contains(nameof(Throw))));
         }
         Tapper.Finish(root);
-        Assert.Equal(["System.InvalidOperationException", "System.AggregateException", "canceled"], (await _rig.SpansAsync()).Skip(1).Select(span => span.Value("exception.type") ?? span.Events.Single().Value));
+        Assert.Equal(
+            ["System.InvalidOperationException", "System.AggregateException", "canceled"],
+            (await _rig.SpansAsync()).Skip(1).Select(span => span.Value("exception.type") ?? span.Events.Single().Value));
     }
 
     [Fact]

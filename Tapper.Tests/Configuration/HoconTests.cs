@@ -82,7 +82,9 @@ public class HoconTests
     public void Files_may_be_in_any_Unicode_encoding(string name, bool marked)
     {
         using var scratch = new Scratch();
-        Assert.Equal("café", TracerOptions.FromFile(scratch.Write("a.conf", Encoding.GetEncoding(name).GetBytes($"{(marked ? "\ufeff" : "")}tapper.service = café"))).Service);
+        Assert.Equal(
+            "café",
+            TracerOptions.FromFile(scratch.Write("a.conf", Encoding.GetEncoding(name).GetBytes($"{(marked ? "\ufeff" : "")}tapper.service = café"))).Service);
     }
 
     [Fact]
@@ -90,7 +92,9 @@ public class HoconTests
     {
         using var scratch = new Scratch();
         string file = scratch.Write("a.conf", Encoding.Latin1.GetBytes("# café\ntapper.service = café"));
-        Assert.Contains("a.conf line 2: this line has bytes that are not UTF-8", Assert.Throws<TapperConfigurationException>(() => Tracer.FromFile(file)).Message);
+        Assert.Contains(
+            "a.conf line 2: this line has bytes that are not UTF-8",
+            Assert.Throws<TapperConfigurationException>(() => Tracer.FromFile(file)).Message);
     }
 
     [Fact]
@@ -100,8 +104,12 @@ public class HoconTests
         scratch.Write("base.conf", "tapper { service = base, env = test }");
         TracerOptions options = TracerOptions.FromFile(scratch.Write("a.conf", "include \"base.conf\"\ninclude \"absent.conf\"\ntapper.service = own"));
         Assert.Equal(("own", "test"), (options.Service, options.Env));
-        Assert.Contains("absent.conf", Assert.Throws<TapperConfigurationException>(() => Tracer.FromFile(scratch.Write("b.conf", "include required(\"absent.conf\")"))).Message);
-        Assert.Contains("include itself", Assert.Throws<TapperConfigurationException>(() => Tracer.FromFile(scratch.Write("c.conf", "include \"c.conf\""))).Message);
+        Assert.Contains(
+            "absent.conf",
+            Assert.Throws<TapperConfigurationException>(() => Tracer.FromFile(scratch.Write("b.conf", "include required(\"absent.conf\")"))).Message);
+        Assert.Contains(
+            "include itself",
+            Assert.Throws<TapperConfigurationException>(() => Tracer.FromFile(scratch.Write("c.conf", "include \"c.conf\""))).Message);
     }
 
     [Fact]
@@ -114,6 +122,7 @@ public class HoconTests
                 (new string(' ', 2 << 20), "is longer than"), ($"a = {new string('[', 100_000)}", "nested more than"), ($"a0 = x\n{doubling}tapper.env = ${{a40}}", "grows too large"),
                 ($"tapper {{ {manyKeys} }}", "more than 4096 values"), ($"{manyKeys}ttl = 1s", "Put it inside tapper"), ($"tapper.http.ignore.patterns = [{new string('a', 20_000)}]", "more than 10000 characters"),
             ],
-            ((string Text, string Cause) hostile) => Assert.Contains(hostile.Cause, Assert.Throws<TapperConfigurationException>(() => Tracer.FromHocon(hostile.Text)).Message));
+            ((string Text, string Cause) hostile) =>
+                Assert.Contains(hostile.Cause, Assert.Throws<TapperConfigurationException>(() => Tracer.FromHocon(hostile.Text)).Message));
     }
 }

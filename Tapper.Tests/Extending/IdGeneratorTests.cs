@@ -9,7 +9,8 @@ public class IdGeneratorTests
     public async Task A_request_its_activities_and_its_calls_have_the_generators_ids()
     {
         using var source = new ActivitySource(nameof(IdGeneratorTests));
-        await using var callee = new WebRig(app => app.MapGet("/", (Microsoft.AspNetCore.Http.HttpRequest request) => $"{request.Headers.TraceParent}"), hasTapper: false);
+        await using var callee =
+            new WebRig(app => app.MapGet("/", (Microsoft.AspNetCore.Http.HttpRequest request) => $"{request.Headers.TraceParent}"), hasTapper: false);
         await using var web = new WebRig(
             app => app.MapGet("/", async (IHttpClientFactory clients) =>
             {

@@ -9,7 +9,8 @@ public class OwnFormatTests
     [Fact]
     public async Task A_format_from_settings_is_read_from_requests_and_written_on_calls()
     {
-        await using var callee = new WebRig(app => app.MapGet("/", (Microsoft.AspNetCore.Http.HttpRequest request) => $"{request.Headers["uber-trace-id"]}"), hasTapper: false);
+        await using var callee =
+            new WebRig(app => app.MapGet("/", (Microsoft.AspNetCore.Http.HttpRequest request) => $"{request.Headers["uber-trace-id"]}"), hasTapper: false);
         await using var web = new WebRig(app => app.MapGet("/", (IHttpClientFactory clients) => clients.CreateClient().GetStringAsync(callee.Url)), Settings);
 
         HttpResponseMessage response = await web.SendAsync("/", "Uber-Trace-Id: 00000000000000ab:00000000000000cd");

@@ -42,7 +42,8 @@ internal static class FuzzTargets
 
     private static void CheckHeaders(byte[] input)
     {
-        List<KeyValuePair<string, string>> headers = [.. Encoding.UTF8.GetString(input).Split('\n').Select(line => line.Split(':', 2)).Select(parts => KeyValuePair.Create(parts[0], parts[^1]))];
+        List<KeyValuePair<string, string>> headers =
+            [.. Encoding.UTF8.GetString(input).Split('\n').Select(line => line.Split(':', 2)).Select(parts => KeyValuePair.Create(parts[0], parts[^1]))];
         TraceContext read = new ConfiguredFormats([], HeaderFormat.All, new TrustOptions()).Extract(headers);
         Assert.Equal(read.Baggage.Count, read.Baggage.ToList().Count);
         foreach (HeaderFormat format in HeaderFormat.All)

@@ -37,7 +37,8 @@ public sealed class ClientOnlyTests
     {
         using var mongo = new MongoClient($"mongodb://127.0.0.1:{Loopback.FreePort()}/?serverSelectionTimeoutMS=50");
         IMongoCollection<BsonDocument> orders = mongo.GetDatabase("shop").GetCollection<BsonDocument>("orders");
-        List<FinishedSpan> spans = await ChildrenOfAsync("", () => Assert.ThrowsAsync<TimeoutException>(() => orders.InsertOneAsync(new BsonDocument("card", "CANARY"))));
+        List<FinishedSpan> spans =
+            await ChildrenOfAsync("", () => Assert.ThrowsAsync<TimeoutException>(() => orders.InsertOneAsync(new BsonDocument("card", "CANARY"))));
         Assert.Equal(["insert shop.orders Error"], spans.Select(span => $"{span.Name} {span.Status}"));
     }
 

@@ -48,7 +48,8 @@ public sealed class GrpcTests : LibrarySuite, IDisposable
     {
         await StartAsync();
         await Client.CheckAsync(new() { Service = "OK" }); // So that the deadline is not spent on connecting.
-        await InTraceAsync(() => Assert.ThrowsAsync<RpcException>(async () => await Client.CheckAsync(new() { Service = "hang" }, deadline: DateTime.UtcNow.AddSeconds(1))));
+        await InTraceAsync(
+            () => Assert.ThrowsAsync<RpcException>(async () => await Client.CheckAsync(new() { Service = "hang" }, deadline: DateTime.UtcNow.AddSeconds(1))));
         await AssertCallAsync(Check, StatusCode.DeadlineExceeded, clientFailed: true, serverFailed: true);
     }
 
@@ -107,11 +108,13 @@ public sealed class GrpcTests : LibrarySuite, IDisposable
         await StartAsync();
         await Client.CheckAsync(new() { Service = "OK" });
         Assert.Equal(0, Front.Tracer.Stats.Started);
-        await Assert.ThrowsAsync<RpcException>(async () => await Front.App.Services.GetRequiredService<Health.HealthClient>().CheckAsync(new() { Service = "Internal" }));
+        await Assert.ThrowsAsync<RpcException>(
+            async () => await Front.App.Services.GetRequiredService<Health.HealthClient>().CheckAsync(new() { Service = "Internal" }));
         await AssertCallAsync(Check, StatusCode.Internal, clientFailed: true, serverFailed: true);
     }
 
-    protected override void AddToFront(WebApplicationBuilder builder) => builder.Services.AddGrpcClient<Health.HealthClient>(client => client.Address = Back.Url);
+    protected override void AddToFront(WebApplicationBuilder builder) =>
+        builder.Services.AddGrpcClient<Health.HealthClient>(client => client.Address = Back.Url);
 
     protected override void AddToBack(WebApplicationBuilder builder)
     {
@@ -129,7 +132,8 @@ public sealed class GrpcTests : LibrarySuite, IDisposable
         await Client.CheckAsync(new() { Service = fails ? "throw" : Secret }, new Metadata { { "authorization", Secret } });
 
     // Alone, its HTTP span is turned off, which Tapper folds into the call's.
-    protected override void Instrument(TracerProviderBuilder tracing, bool isAlone) => tracing.AddGrpcClientInstrumentation(grpc => grpc.SuppressDownstreamInstrumentation = isAlone);
+    protected override void Instrument(TracerProviderBuilder tracing, bool isAlone) =>
+        tracing.AddGrpcClientInstrumentation(grpc => grpc.SuppressDownstreamInstrumentation = isAlone);
 
     private async Task InTraceAsync(Func<Task> call)
     {

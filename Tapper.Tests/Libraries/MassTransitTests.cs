@@ -25,7 +25,8 @@ public sealed class MassTransitTests : LibrarySuite
             bus.UsingInMemory((context, transport) => transport.ConfigureEndpoints(context));
         });
 
-    protected override Task CallAsync(IServiceProvider services, bool fails) => services.GetRequiredService<IPublishEndpoint>().Publish(new PlaceOrder(Secret, fails));
+    protected override Task CallAsync(IServiceProvider services, bool fails) =>
+        services.GetRequiredService<IPublishEndpoint>().Publish(new PlaceOrder(Secret, fails));
 
     protected override void Instrument(TracerProviderBuilder tracing, bool isAlone) => tracing.AddSource("MassTransit");
 

@@ -43,7 +43,9 @@ public sealed class NpgsqlTests(PostgresServer server) : LibrarySuite, IClassFix
             }
             Tapper.Finish(root);
             FinishedSpan[] commands = [.. (await TraceAsync()).Where(span => span.ParentId == root.SpanId)];
-            Assert.Equal(["SELECT 1", "SELECT 2", .. settings.StartsWith("known", StringComparison.Ordinal) ? [] : new[] { Query }], commands.Select(span => $"{span.Value("sql.query")}".Trim()));
+            Assert.Equal(
+                ["SELECT 1", "SELECT 2", .. settings.StartsWith("known", StringComparison.Ordinal) ? [] : new[] { Query }],
+                commands.Select(span => $"{span.Value("sql.query")}".Trim()));
             Assert.All(commands, span => Assert.Equal(new ServiceEndpoint("postgres", IPAddress.Loopback, server.Port), span.Remote));
             await DisposeAsync();
         }

@@ -49,7 +49,8 @@ public sealed class RabbitMQTests(RabbitServer server) : LibrarySuite, IClassFix
 
     protected override Task ReleaseAsync() => _connection?.DisposeAsync().AsTask() ?? Task.CompletedTask;
 
-    protected override async Task CallAsync(IServiceProvider services, bool fails) => await _channel.BasicPublishAsync("", Queue, Encoding.UTF8.GetBytes($"{Secret} {fails}"));
+    protected override async Task CallAsync(IServiceProvider services, bool fails) =>
+        await _channel.BasicPublishAsync("", Queue, Encoding.UTF8.GetBytes($"{Secret} {fails}"));
 
     protected override void Instrument(TracerProviderBuilder tracing, bool isAlone) => tracing.AddSource("RabbitMQ.Client.*");
 

@@ -75,7 +75,8 @@ public sealed class RedisTests(RedisServer server) : LibrarySuite, IClassFixture
             };
         }).Build();
         await host.StartAsync();
-        using IConnectionMultiplexer connection = host.Services.GetService<IConnectionMultiplexer>() ?? host.Services.GetRequiredKeyedService<IConnectionMultiplexer>("cache");
+        using IConnectionMultiplexer connection =
+            host.Services.GetService<IConnectionMultiplexer>() ?? host.Services.GetRequiredKeyedService<IConnectionMultiplexer>("cache");
         Tapper.Ctx.Start("root");
         await connection.GetDatabase().StringGetAsync("key");
         Tapper.Ctx.Finish();
@@ -100,6 +101,8 @@ public sealed class RedisTests(RedisServer server) : LibrarySuite, IClassFixture
     protected override void Instrument(TracerProviderBuilder tracing, bool isAlone)
     {
         if (isAlone)
-            tracing.AddRedisInstrumentation(Front.App.Services.GetRequiredService<IConnectionMultiplexer>(), redis => redis.FlushInterval = TimeSpan.FromMilliseconds(20));
+            tracing.AddRedisInstrumentation(
+                Front.App.Services.GetRequiredService<IConnectionMultiplexer>(),
+                redis => redis.FlushInterval = TimeSpan.FromMilliseconds(20));
     }
 }

@@ -47,7 +47,8 @@ public sealed class SignalRTests : LibrarySuite
 
     protected override void MapBack(WebApplication app) => app.MapHub<Chat>("/chat");
 
-    protected override Task ConnectAsync() => (_connection = new HubConnectionBuilder().WithUrl($"{Back.Url}chat?access_token={Secret}", _transport).Build()).StartAsync();
+    protected override Task ConnectAsync() =>
+        (_connection = new HubConnectionBuilder().WithUrl($"{Back.Url}chat?access_token={Secret}", _transport).Build()).StartAsync();
 
     protected override Task ReleaseAsync() => _connection.DisposeAsync().AsTask();
 

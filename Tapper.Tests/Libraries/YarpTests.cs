@@ -67,7 +67,9 @@ public sealed class YarpTests : LibrarySuite
         app.UseWebSockets();
         app.MapGet("/run", (bool fails) => Arrive(fails));
         app.MapGet("/probe", () => Interlocked.Increment(ref _probes));
-        app.MapGet("/headers", (HttpRequest request) => $"{request.Headers.TraceParent} {request.Headers["x-b3-spanid"]} {request.Headers["x-datadog-parent-id"]}");
+        app.MapGet(
+            "/headers",
+            (HttpRequest request) => $"{request.Headers.TraceParent} {request.Headers["x-b3-spanid"]} {request.Headers["x-datadog-parent-id"]}");
         app.Map("/socket", async context => await (await context.WebSockets.AcceptWebSocketAsync()).ReceiveAsync(new byte[1], default));
     }
 

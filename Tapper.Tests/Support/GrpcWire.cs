@@ -12,7 +12,9 @@ internal static class GrpcWire
 {
     public static Request Unwrap(Request request)
     {
-        Assert.Equal(("application/grpc", "trailers", request.Body.Length - 5), (request.Headers["Content-Type"], request.Headers["te"], BinaryPrimitives.ReadInt32BigEndian(request.Body.AsSpan(1))));
+        Assert.Equal(
+            ("application/grpc", "trailers", request.Body.Length - 5),
+            (request.Headers["Content-Type"], request.Headers["te"], BinaryPrimitives.ReadInt32BigEndian(request.Body.AsSpan(1))));
         Assert.Equal(request.Headers.GetValueOrDefault("grpc-encoding") == "gzip", request.Body[0] == 1);
         using var message = new MemoryStream();
         using Stream framed = new MemoryStream(request.Body[5..]);
@@ -30,7 +32,9 @@ internal static class GrpcWire
             return;
         var other = new Any { TypeUrl = "type.googleapis.com/google.rpc.Help" };
         var retry = new Any { TypeUrl = "type.googleapis.com/google.rpc.RetryInfo", Value = ByteString.CopyFrom(Field(1, Duration.FromTimeSpan(delay))) };
-        context.Response.AppendTrailer("grpc-status-details-bin", Convert.ToBase64String([.. Field(3, other), .. Field(3, retry), .. Field(3, other)]).TrimEnd('='));
+        context.Response.AppendTrailer(
+            "grpc-status-details-bin",
+            Convert.ToBase64String([.. Field(3, other), .. Field(3, retry), .. Field(3, other)]).TrimEnd('='));
     }
 
     /// <summary>False for a status that only a proxy would give.</summary>

@@ -25,7 +25,8 @@ internal sealed class OpenTelemetryRig : BaseExporter<Activity>
 
     public OpenTelemetryRig Start(Action<TracerProviderBuilder> configure = null)
     {
-        IConfiguration grpcOn = new ConfigurationBuilder().AddInMemoryCollection([new("OTEL_DOTNET_EXPERIMENTAL_ASPNETCORE_ENABLE_GRPC_INSTRUMENTATION", "true")]).Build();
+        IConfiguration grpcOn =
+            new ConfigurationBuilder().AddInMemoryCollection([new("OTEL_DOTNET_EXPERIMENTAL_ASPNETCORE_ENABLE_GRPC_INSTRUMENTATION", "true")]).Build();
         TracerProviderBuilder tracing = Sdk.CreateTracerProviderBuilder().ConfigureServices(services => services.AddSingleton(grpcOn))
             .AddAspNetCoreInstrumentation().AddHttpClientInstrumentation().AddProcessor(new SimpleActivityExportProcessor(this));
         configure?.Invoke(tracing);
@@ -36,9 +37,11 @@ internal sealed class OpenTelemetryRig : BaseExporter<Activity>
     /// <summary>Waits for the trace with a span of this name to have as many spans, and gives them.</summary>
     public async Task<List<Activity>> TraceAsync(string name, int spans)
     {
-        List<Activity> Trace() => Exported.FirstOrDefault(span => span.DisplayName == name) is { } named ? [.. Exported.Where(span => span.TraceId == named.TraceId)] : [];
+        List<Activity> Trace() =>
+            Exported.FirstOrDefault(span => span.DisplayName == name) is { } named ? [.. Exported.Where(span => span.TraceId == named.TraceId)] : [];
         // A parent may end after its children.
-        bool HasAllParents(List<Activity> trace) => trace.TrueForAll(span => span.ParentSpanId == default || trace.Exists(parent => parent.SpanId == span.ParentSpanId));
+        bool HasAllParents(List<Activity> trace) =>
+            trace.TrueForAll(span => span.ParentSpanId == default || trace.Exists(parent => parent.SpanId == span.ParentSpanId));
         await Wait.Until(() => Trace() is var trace && trace.Count >= spans && HasAllParents(trace), () => string.Join(", ", Edges([.. Exported])));
         return Trace();
     }

@@ -76,7 +76,10 @@ internal sealed class Receiver<T> : IDisposable, IAsyncDisposable
     {
         using var body = new MemoryStream();
         await (context.Request.Headers.ContentEncoding == "gzip" ? new GZipStream(context.Request.Body, CompressionMode.Decompress) : context.Request.Body).CopyToAsync(body);
-        var request = new Request(context.Request.Path, context.Request.Headers.ToDictionary(h => h.Key, h => h.Value.ToString(), StringComparer.OrdinalIgnoreCase), body.ToArray());
+        var request = new Request(
+            context.Request.Path,
+            context.Request.Headers.ToDictionary(h => h.Key, h => h.Value.ToString(), StringComparer.OrdinalIgnoreCase),
+            body.ToArray());
         request = _isGrpc ? GrpcWire.Unwrap(request) : request;
         Func<HttpContext, Request, Task<bool>> intercept = Intercept;
         Requests.Enqueue(request);

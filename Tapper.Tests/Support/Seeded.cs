@@ -7,7 +7,29 @@ internal static class Seeded
 {
     /// <summary>Text with all that tends to break encoders.</summary>
     public static readonly Gen<string> NastyText = Gen.OneOf(
-        Gen.OneOf("", " ", "\"", "\\", "\n", "\r", "\t", "\0", "\e[31m", "=", ",", ";", "%", "é", "日本", "😀", "\u2028", "\u202e", "</b>", "tags", "Endpoint", "binaryAnnotations"),
+        Gen.OneOf(
+            "",
+            " ",
+            "\"",
+            "\\",
+            "\n",
+            "\r",
+            "\t",
+            "\0",
+            "\e[31m",
+            "=",
+            ",",
+            ";",
+            "%",
+            "é",
+            "日本",
+            "😀",
+            "\u2028",
+            "\u202e",
+            "</b>",
+            "tags",
+            "Endpoint",
+            "binaryAnnotations"),
         Gen.String[Gen.Char.AlphaNumeric, 1, 6]).Array[0, 4].Select(parts => string.Concat(parts));
 
     public static IEnumerable<T> Cases<T>(this Gen<T> generator, int count)

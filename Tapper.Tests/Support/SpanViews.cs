@@ -8,5 +8,6 @@ internal static class SpanViews
 
     public static FinishedSpan Named(this IEnumerable<FinishedSpan> spans, string name) => Assert.Single(spans, span => span.Name == name);
 
-    public static (long Started, long Delivered, long Held, long Dropped) Counts(this SpanCounts counts) => (counts.Started, counts.Delivered, counts.Held, counts.Dropped);
+    public static (long Started, long Delivered, long Held, long Dropped) Counts(this SpanCounts counts) =>
+        (counts.Started, counts.Delivered, counts.Held, counts.Dropped);
 }

@@ -6,7 +6,8 @@ namespace Tapping;
 internal static class Wait
 {
     /// <summary>Reached only by a test that is about to fail. Set the variable to see such a test fail sooner.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(int.TryParse(Environment.GetEnvironmentVariable("TAPPER_TEST_PATIENCE"), out int seconds) ? seconds : 60);
+    public static readonly TimeSpan Patience =
+        TimeSpan.FromSeconds(int.TryParse(Environment.GetEnvironmentVariable("TAPPER_TEST_PATIENCE"), out int seconds) ? seconds : 60);
 
     public static Task Until(Func<bool> condition, [CallerArgumentExpression(nameof(condition))] string text = "") => Until(condition, () => text);
 

@@ -11,10 +11,12 @@ namespace Tapping;
 internal sealed class WebRig : IAsyncDisposable
 {
     public WebRig(
-        Action<WebApplication> map = null, string hocon = "", Action<WebApplicationBuilder> build = null, string environment = "Production", string[] args = null, bool hasTapper = true)
+        Action<WebApplication> map =
+            null, string hocon = "", Action<WebApplicationBuilder> build = null, string environment = "Production", string[] args = null, bool hasTapper = true)
     {
         Edit(hocon);
-        WebApplicationBuilder builder = WebApplication.CreateSlimBuilder(new WebApplicationOptions { ContentRootPath = Files.Folder, EnvironmentName = environment, Args = args });
+        WebApplicationBuilder builder =
+            WebApplication.CreateSlimBuilder(new WebApplicationOptions { ContentRootPath = Files.Folder, EnvironmentName = environment, Args = args });
         builder.Logging.ClearProviders().AddProvider(Log);
         builder.WebHost.UseUrls("http://127.0.0.1:0");
         builder.Services.AddHttpClient();

@@ -105,7 +105,8 @@ public class LifetimeTests
     public async Task A_setting_says_what_Ctx_does_without_a_trace(string setting, string outcome, string warning)
     {
         using var scratch = new Scratch();
-        (_, string output, string errors) = await ChildProcess.RunAsync(UseCtxWithoutTrace, ("TAPPER_CONFIG", scratch.Write("a.conf", $"tapper.missing-context = {setting}")));
+        (_, string output, string errors) =
+            await ChildProcess.RunAsync(UseCtxWithoutTrace, ("TAPPER_CONFIG", scratch.Write("a.conf", $"tapper.missing-context = {setting}")));
         Assert.Equal((outcome, warning), (output, errors.Split(". ")[0]));
     }
 

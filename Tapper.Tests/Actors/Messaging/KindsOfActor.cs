@@ -38,7 +38,8 @@ public sealed class OwnDefaultMailboxTests : SendingSuite
 
 public sealed class ChannelExecutorTests : SendingSuite
 {
-    private protected override string Settings => "akka.actor { default-dispatcher.executor = channel-executor, internal-dispatcher.executor = channel-executor }";
+    private protected override string Settings =>
+        "akka.actor { default-dispatcher.executor = channel-executor, internal-dispatcher.executor = channel-executor }";
 }
 
 public sealed class ForkJoinExecutorTests : SendingSuite

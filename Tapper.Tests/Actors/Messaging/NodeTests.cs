@@ -40,7 +40,9 @@ public sealed class NodeTests : ActorRig
     {
         ActorSystem upgrading = NewSystem("akka.tapper.write-envelopes = never");
         IActorRef untraced = NewSystem("akka.actor.provider = cluster", Config.Empty).ActorOf(Props.Create<Worker>());
-        Assert.Equal(["> root"], (await TraceAsync(() => upgrading.ActorSelection(AddressOf(untraced)).AskTraced<Seen>(new Job("plain"), Wait.Patience))).Edges());
+        Assert.Equal(
+            ["> root"],
+            (await TraceAsync(() => upgrading.ActorSelection(AddressOf(untraced)).AskTraced<Seen>(new Job("plain"), Wait.Patience))).Edges());
 
         ActorSelection reader = Sys.ActorSelection(AddressOf(upgrading.ActorOf(Props.Create<Worker>())));
         Assert.Equal(["> root", "root > Worker Job"], (await TraceAsync(() => reader.Ask<Seen>(new Job("plain"), Wait.Patience))).Edges());

@@ -21,7 +21,9 @@ public sealed class PersistTests : ActorRig
     public async Task A_write_has_a_span_and_its_handlers_run_in_the_commands_trace(string kind, long events, int handlers)
     {
         List<FinishedSpan> spans = await TraceAsync(() => NewAccount().Ask<Seen>(new Job(kind), Wait.Patience));
-        Assert.Equal(["> root", .. Enumerable.Repeat("Account Job > Account Paid", handlers), "Account Job > journal write", "root > Account Job"], spans.Edges());
+        Assert.Equal(
+            ["> root", .. Enumerable.Repeat("Account Job > Account Paid", handlers), "Account Job > journal write", "root > Account Job"],
+            spans.Edges());
         Assert.Equal(events, spans.Named("journal write").Value("journal.events"));
         spans.AssertWhole();
     }
@@ -59,7 +61,8 @@ public sealed class PersistTests : ActorRig
         IActorRef first = NewAccount();
         await first.Ask<Seen>(new Job("all"), Wait.Patience);
         await first.GracefulStop(Wait.Patience);
-        List<FinishedSpan> spans = await TraceAsync(async () => Assert.Equal([null, null, null], await NewAccount().Ask<List<string>>("recovered", Wait.Patience)));
+        List<FinishedSpan> spans =
+            await TraceAsync(async () => Assert.Equal([null, null, null], await NewAccount().Ask<List<string>>("recovered", Wait.Patience)));
         Assert.Equal(["> root", "root > Account String"], spans.Edges());
     }
 

@@ -24,8 +24,12 @@ public sealed class PlainTellTests : SendingSuite
         gate.Set();
         await NextAsync();
         List<FinishedSpan> spans = await AllSpansAsync();
-        Assert.All([spans.Named("Worker ManualResetEventSlim"), spans.Named("waiting")], span => Assert.Equal((SpanEnding.Finished, 40), (span.Ending, span.Duration.TotalMilliseconds)));
-        Assert.Equal((40.0, root.SpanId, (5, 5, 0, 0)), (spans.Named("Worker Job").Value("actor.mailbox_ms"), spans.Named("Worker Job").ParentId, Rig.Stats.Counts()));
+        Assert.All(
+            [spans.Named("Worker ManualResetEventSlim"), spans.Named("waiting")],
+            span => Assert.Equal((SpanEnding.Finished, 40), (span.Ending, span.Duration.TotalMilliseconds)));
+        Assert.Equal(
+            (40.0, root.SpanId, (5, 5, 0, 0)),
+            (spans.Named("Worker Job").Value("actor.mailbox_ms"), spans.Named("Worker Job").ParentId, Rig.Stats.Counts()));
     }
 
     [Theory]
@@ -50,7 +54,8 @@ public sealed class PlainTellTests : SendingSuite
     public void A_remote_envelope_hides_nothing_harmful_from_Akka()
     {
         var serializer = new TracedMessageSerializer((ExtendedActorSystem)Sys);
-        Assert.IsType<Harmful>(serializer.FromBinary(serializer.ToBinary(TracedMessage.Of(new Harmful(), new TracedSender(null, Rig.Tracer.Start("root")))), "1"));
+        Assert.IsType<Harmful>(
+            serializer.FromBinary(serializer.ToBinary(TracedMessage.Of(new Harmful(), new TracedSender(null, Rig.Tracer.Start("root")))), "1"));
     }
 
     [Fact]
@@ -205,7 +210,8 @@ public sealed class PlainTellTests : SendingSuite
 
     private sealed class Watcher : ReceiveActor
     {
-        public Watcher(TaskCompletionSource<SuppressedDeadLetter> seen) => Receive<SuppressedDeadLetter>(letter => WrappedMessage.Unwrap(letter.Message) is Quiet && seen.TrySetResult(letter));
+        public Watcher(TaskCompletionSource<SuppressedDeadLetter> seen) =>
+            Receive<SuppressedDeadLetter>(letter => WrappedMessage.Unwrap(letter.Message) is Quiet && seen.TrySetResult(letter));
     }
 
     private sealed class Timed : ReceiveActor, IWithTimers

@@ -69,7 +69,8 @@ public sealed class SameBehaviourTests : ActorRig
     [InlineData("async throw", Directive.Resume, "2")]
     public Task Supervision_is_the_same(string message, Directive directive, string expected) => BothWaysAsync(expected, (system, tell) =>
     {
-        IActorRef pool = system.ActorOf(Props.Create(() => new Echo(null)).WithRouter(new RoundRobinPool(1).WithSupervisorStrategy(new OneForOneStrategy(_ => directive))));
+        IActorRef pool =
+            system.ActorOf(Props.Create(() => new Echo(null)).WithRouter(new RoundRobinPool(1).WithSupervisorStrategy(new OneForOneStrategy(_ => directive))));
         tell(pool, message);
         tell(pool, "count");
         return ReadAsync(directive == Directive.Restart ? 2 : 1);
@@ -110,7 +111,9 @@ public sealed class SameBehaviourTests : ActorRig
     private void WatchDeadLetters(ActorSystem system)
     {
         void Report(DeadLetter letter, IActorContext context) => Replies.Tell($"dead:{letter.Message as string}:{ReferenceEquals(letter.Sender, Replies)}");
-        system.EventStream.Subscribe(system.ActorOf(dsl => dsl.Receive<DeadLetter>(letter => letter.Message is not Akka.Dispatch.SysMsg.ISystemMessage, Report)), typeof(DeadLetter));
+        system.EventStream.Subscribe(
+            system.ActorOf(dsl => dsl.Receive<DeadLetter>(letter => letter.Message is not Akka.Dispatch.SysMsg.ISystemMessage, Report)),
+            typeof(DeadLetter));
     }
 
     private async Task<string> ReadAsync(int count)
@@ -133,7 +136,8 @@ public sealed class SameBehaviourTests : ActorRig
         protected override Task<IImmutableList<Exception>> WriteMessagesAsync(IEnumerable<AtomicWrite> messages, CancellationToken cancellationToken)
         {
             foreach (IPersistentRepresentation written in messages.SelectMany(write => (IEnumerable<IPersistentRepresentation>)write.Payload))
-                _events.Publish($"{written.SequenceNr}:{written.Payload.GetType().Name}:{written.Payload}:{written.Manifest}:{written.Sender is not TracedSender}");
+                _events.Publish(
+                    $"{written.SequenceNr}:{written.Payload.GetType().Name}:{written.Payload}:{written.Manifest}:{written.Sender is not TracedSender}");
             return base.WriteMessagesAsync(messages, cancellationToken);
         }
     }

@@ -10,7 +10,8 @@ public sealed class StreamsTests
     [Fact]
     public async Task The_stages_of_a_stream_are_spans_of_the_request_that_offered_the_element()
     {
-        using var system = ActorSystem.Create("test", Akka.Configuration.ConfigurationFactory.ParseString("akka.loglevel = OFF").WithFallback(ActorTracing.Config));
+        using var system =
+            ActorSystem.Create("test", Akka.Configuration.ConfigurationFactory.ParseString("akka.loglevel = OFF").WithFallback(ActorTracing.Config));
         IActorRef worker = system.ActorOf(Props.Create<Worker>());
         ISourceQueueWithComplete<TaskCompletionSource> queue = Source.Queue<TaskCompletionSource>(8, OverflowStrategy.Backpressure)
             .Select(done => done)

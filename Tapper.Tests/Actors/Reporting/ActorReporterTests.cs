@@ -41,7 +41,8 @@ public class ActorReporterTests() : TestKit("akka.loglevel = OFF\nakka.test.sing
 
     public sealed class Collector : ReceiveActor
     {
-        public Collector() => Receive<FinishedTrace>(trace => Names.Enqueue(trace.Root.Name == "bad" ? throw new InvalidOperationException("boom") : trace.Root.Name));
+        public Collector() =>
+            Receive<FinishedTrace>(trace => Names.Enqueue(trace.Root.Name == "bad" ? throw new InvalidOperationException("boom") : trace.Root.Name));
 
         public static ConcurrentQueue<string> Names { get; } = new();
     }

@@ -17,7 +17,9 @@ public class ReporterTests
         });
         rig.Finish(3);
         await Wait.Until(() => rig.Stats.Reporters[0].Dropped == 3 && rig.Stats.Reporters[2].Delivered == 3);
-        Assert.Equal([("thrower", (3, 0, 0, 3)), ("hanger", (3, 0, 3, 0)), ("test", (3, 3, 0, 0))], rig.Stats.Reporters.Select(stats => (stats.Name, stats.Counts())));
+        Assert.Equal(
+            [("thrower", (3, 0, 0, 3)), ("hanger", (3, 0, 3, 0)), ("test", (3, 3, 0, 0))],
+            rig.Stats.Reporters.Select(stats => (stats.Name, stats.Counts())));
         Assert.Contains("boom", await rig.Log.LineWith("'thrower'"));
         release.SetResult();
         Assert.False(await rig.Tracer.FlushAsync());
@@ -64,7 +66,8 @@ public class ReporterTests
     public async Task Retry_later_keeps_the_batch()
     {
         int calls = 0;
-        using var rig = new Rig(options => options.Reporters.Add(Reporter.From((_, _) => ++calls < 3 ? throw new RetryLaterException("away") : Task.CompletedTask)));
+        using var rig =
+            new Rig(options => options.Reporters.Add(Reporter.From((_, _) => ++calls < 3 ? throw new RetryLaterException("away") : Task.CompletedTask)));
         rig.Finish(1);
         Assert.True(await rig.FlushThroughRetriesAsync());
         Assert.Equal((3, "away", false), (calls, rig.Stats.Reporters[0].LastError, rig.Stats.Reporters[0].IsFailing));

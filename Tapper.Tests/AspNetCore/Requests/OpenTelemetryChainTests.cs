@@ -13,11 +13,13 @@ public class OpenTelemetryChainTests
     public async Task Tapper_calls_OpenTelemetry_which_calls_Tapper_in_one_trace()
     {
         await using var zipkin = new Receiver<ZipkinSpan>(StrictZipkin.Decode);
-        await using var back = new WebRig(app => app.MapGet("/back", () => Tapper.Ctx.Current.Baggage["user"]), $"service = back, reporters.zipkin.url = \"{zipkin.Url}\"");
+        await using var back =
+            new WebRig(app => app.MapGet("/back", () => Tapper.Ctx.Current.Baggage["user"]), $"service = back, reporters.zipkin.url = \"{zipkin.Url}\"");
         // A process of its own, because OpenTelemetry listens to every request in its process.
         System.Diagnostics.Process middle = ChildProcess.Start(Middle, ("ZIPKIN", $"{zipkin.Url}api/v2/spans"), ("BACK", $"{back.Url}back"));
         string middleUrl = await middle.StandardOutput.ReadLineAsync().WaitAsync(Wait.Patience);
-        await using var front = new WebRig(hocon: $"service = front, reporters.zipkin.url = \"{zipkin.Url}\"", map: app => app.MapGet("/front", (HttpClient http) =>
+        await using var front =
+            new WebRig(hocon: $"service = front, reporters.zipkin.url = \"{zipkin.Url}\"", map: app => app.MapGet("/front", (HttpClient http) =>
         {
             Tapper.Ctx.SetBaggage("user", "ann");
             return http.GetStringAsync(middleUrl);

@@ -22,7 +22,8 @@ public sealed class RoutedRuleTests
     {
         foreach (bool keeps in new[] { true, false })
         {
-            await using WebRig web = NewShop($"sampling {{ rate = {(keeps ? 0 : 1)}, rules = [{{ {rule}, rate = {(keeps ? 1 : 0)} }}] }}", hasControllers: name.Contains("Home"));
+            await using WebRig web =
+                NewShop($"sampling {{ rate = {(keeps ? 0 : 1)}, rules = [{{ {rule}, rate = {(keeps ? 1 : 0)} }}] }}", hasControllers: name.Contains("Home"));
             Assert.Equal($"{keeps} {keeps}", await web.Client.GetStringAsync(path));
             await web.SendAsync("/shop/other/thing/here");
             Assert.Equal([keeps ? name : "GET /other/thing/here"], (await web.StopAsync()).Select(span => span.Name));

@@ -33,7 +33,9 @@ public class ServerSpanTests
         for (int i = 0; i < 1000; i++)
             await web.SendAsync($"/unknown/{i}");
         List<FinishedSpan> spans = await web.StopAsync();
-        Assert.Equal((1000, ("GET", SpanStatus.Unset, 404L)), (spans.Count, spans.Select(span => (span.Name, span.Status, (long)span.Value("http.status_code"))).Distinct().Single()));
+        Assert.Equal(
+            (1000, ("GET", SpanStatus.Unset, 404L)),
+            (spans.Count, spans.Select(span => (span.Name, span.Status, (long)span.Value("http.status_code"))).Distinct().Single()));
     }
 
     [Theory]
@@ -50,7 +52,9 @@ public class ServerSpanTests
             app.MapGet("/fail", string () => throw new InvalidOperationException("boom"));
         });
         FinishedSpan span = await web.SpanOfAsync("/fail");
-        Assert.Equal(("GET /fail", 500L, "boom", "System.InvalidOperationException"), (span.Name, span.Value("http.status_code"), span.Value("error"), span.Value("exception.type")));
+        Assert.Equal(
+            ("GET /fail", 500L, "boom", "System.InvalidOperationException"),
+            (span.Name, span.Value("http.status_code"), span.Value("error"), span.Value("exception.type")));
     }
 
     [Theory]
@@ -139,7 +143,8 @@ public class ServerSpanTests
     {
         await using var web = new WebRig(
             app => app.Run(context => Tapper.Ctx.RunAsync("child", () => Task.CompletedTask)), "http.ignore { methods = [options], paths = [/health], patterns = [\"\\\\.css$\"] }");
-        await Task.WhenAll(web.SendAsync("/a", method: HttpMethod.Options), web.SendAsync("/Health", "b3: d"), web.SendAsync("/x/site.css"), web.SendAsync("/health/more"));
+        await Task.WhenAll(
+            web.SendAsync("/a", method: HttpMethod.Options), web.SendAsync("/Health", "b3: d"), web.SendAsync("/x/site.css"), web.SendAsync("/health/more"));
         Assert.Equal(["/health/more", null], (await web.StopAsync()).Select(span => span.Value("http.path")));
     }
 
@@ -160,7 +165,9 @@ public class ServerSpanTests
     {
         await using var web = new WebRig(app => app.MapGet("/", () => Tapper.Ctx.Current.TraceId.ToString()), settings);
         HttpResponseMessage response = await web.SendAsync("/", "traceparent: 00-463ac35c9f6413adf8485a3953bb6124-00000000000000b2-00");
-        Assert.Equal(("463ac35c9f6413adf8485a3953bb6124", spans, counted), (await response.Content.ReadAsStringAsync(), (await web.StopAsync()).Count, web.Tracer.Stats.UnsampledByCaller));
+        Assert.Equal(
+            ("463ac35c9f6413adf8485a3953bb6124", spans, counted),
+            (await response.Content.ReadAsStringAsync(), (await web.StopAsync()).Count, web.Tracer.Stats.UnsampledByCaller));
     }
 
     [Fact]

@@ -99,7 +99,9 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await Expect(Rows).ToHaveCountAsync(2);
 
         IDownload download = await _page.RunAndWaitForDownloadAsync(() => _page.GetByText("Download Zipkin JSON").PressAsync("Enter"));
-        Assert.Equal(["order", "pay", "query"], JsonNode.Parse(await File.ReadAllTextAsync(await download.PathAsync())).AsArray().Select(span => (string)span["name"]));
+        Assert.Equal(
+            ["order", "pay", "query"],
+            JsonNode.Parse(await File.ReadAllTextAsync(await download.PathAsync())).AsArray().Select(span => (string)span["name"]));
     }
 
     [BrowserFact]
@@ -120,7 +122,10 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     public async Task Markup_in_names_tags_and_logs_stays_text_and_fits_a_phone()
     {
         await _page.SetViewportSizeAsync(360, 700);
-        TapperId id = Web.Tracer.Start(Markup, endpoint: new ServiceEndpoint(Markup), annotations: [Annotate.Tag(Markup, Markup), Annotate.Event(Markup), Annotate.Exception(new FormatException(Markup))]);
+        TapperId id = Web.Tracer.Start(
+            Markup,
+            endpoint: new ServiceEndpoint(Markup),
+            annotations: [Annotate.Tag(Markup, Markup), Annotate.Event(Markup), Annotate.Exception(new FormatException(Markup))]);
         using (Tapper.Ctx.Use(id))
             Web.App.Logger.LogWarning("{Text}", Markup);
         await AssertTextAsync("?view=live", 3);
@@ -136,7 +141,9 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         {
             await OpenAsync(query);
             await Expect(_page.GetByText(Markup).Nth(times - 1)).ToBeVisibleAsync();
-            Assert.Equal("0 360", await _page.EvaluateAsync<string>("`${document.querySelectorAll('main img').length} ${document.documentElement.scrollWidth}`"));
+            Assert.Equal(
+                "0 360",
+                await _page.EvaluateAsync<string>("`${document.querySelectorAll('main img').length} ${document.documentElement.scrollWidth}`"));
         }
     }
 

@@ -20,7 +20,8 @@ public sealed class Chromium : IAsyncLifetime
             return;
         _playwright = await Playwright.CreateAsync();
         // No name resolves, so that the browser can reach nothing but loopback.
-        Browser = await _playwright.Chromium.LaunchAsync(new() { ExecutablePath = Program, Args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"] });
+        Browser =
+            await _playwright.Chromium.LaunchAsync(new() { ExecutablePath = Program, Args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"] });
         Assertions.SetDefaultExpectTimeout((float)Wait.Patience.TotalMilliseconds);
     }
 

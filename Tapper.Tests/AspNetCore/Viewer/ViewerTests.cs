@@ -25,7 +25,8 @@ public class ViewerTests
                     return next(context);
                 }).UseAuthorization();
                 IEndpointConventionBuilder viewer = app.MapTapper();
-                _ = access == "none" ? viewer : access == "anonymous" ? viewer.RequireAuthorization().AllowAnonymous() : viewer.RequireAuthorization(policy => policy.RequireRole("admin"));
+                _ = access == "none" ? viewer : access == "anonymous" ? viewer.RequireAuthorization().AllowAnonymous() : viewer.RequireAuthorization(
+                    policy => policy.RequireRole("admin"));
             },
             build: builder => builder.Services.AddAuthorization().AddAuthentication().AddBearerToken(),
             environment: environment);
@@ -43,7 +44,8 @@ public class ViewerTests
     [InlineData("api.internal", HttpStatusCode.OK)]
     public async Task Without_a_policy_it_answers_only_under_a_local_or_an_allowed_name(string host, HttpStatusCode expected)
     {
-        await using var web = new WebRig(app => app.MapTapper(), "viewer.allowed-hosts = [\"*.internal\"]", environment: "Development", args: ["--AllowedHosts=*"]);
+        await using var web =
+            new WebRig(app => app.MapTapper(), "viewer.allowed-hosts = [\"*.internal\"]", environment: "Development", args: ["--AllowedHosts=*"]);
         using var request = new HttpRequestMessage(HttpMethod.Get, "/tapper/api/traces") { Headers = { Host = host } };
         Assert.Equal(expected, (await web.Client.SendAsync(request)).StatusCode);
     }
@@ -54,7 +56,9 @@ public class ViewerTests
         await using WebRig web = NewWeb("");
         HttpResponseMessage page = await web.SendAsync("/base/tapper");
         Assert.StartsWith("default-src 'none'; script-src 'self';", page.Headers.GetValues("Content-Security-Policy").Single());
-        Assert.Equal(("/base/tapper/", HttpStatusCode.MethodNotAllowed), (page.RequestMessage.RequestUri.AbsolutePath, (await web.SendAsync("/base/tapper/api/traces", method: HttpMethod.Post)).StatusCode));
+        Assert.Equal(
+            ("/base/tapper/", HttpStatusCode.MethodNotAllowed),
+            (page.RequestMessage.RequestUri.AbsolutePath, (await web.SendAsync("/base/tapper/api/traces", method: HttpMethod.Post)).StatusCode));
         await web.SendAsync("/base/tappers");
         Assert.Equal("/base/tappers", (await web.StopAsync()).Single().Value("http.path"));
     }
@@ -71,7 +75,9 @@ public class ViewerTests
         web.Tracer.Start("filtered", annotations: [Annotate.Tag("password", "CANARY")]);
 
         JsonArray live = (await GetAsync(web, "live"))["traces"].AsArray();
-        Assert.Equal([("old", 20_000, "old open"), ("young", 30_000, "young")], live.Select(trace => ((string)trace["name"], (double)trace["timeLeft"], string.Join(' ', trace["open"].AsArray().Select(span => span["name"])))));
+        Assert.Equal(
+            [("old", 20_000, "old open"), ("young", 30_000, "young")],
+            live.Select(trace => ((string)trace["name"], (double)trace["timeLeft"], string.Join(' ', trace["open"].AsArray().Select(span => span["name"])))));
         Assert.Equal("""[["user","REDACTED"]]""", (await GetAsync(web, $"traces/{old.TraceId}"))["spans"][0]["tags"].ToJsonString());
         web.Time.Advance(TimeSpan.FromSeconds(20));
         FinishedTrace reported = await web.Reporter.NextAsync();
@@ -90,7 +96,9 @@ public class ViewerTests
 
         JsonNode tracer = (await GetAsync(web, "health"))["tracers"][0];
         Dictionary<string, string> settings = tracer["settings"].AsArray().ToDictionary(pair => (string)pair[0], pair => (string)pair[1]);
-        Assert.Equal(("0.5", "30s", "••••••", "[w3c, b3]"), (settings["sampling.rules[0].rate"], settings["ttl"], settings["reporters.zipkin.headers.key"], settings["propagation"]));
+        Assert.Equal(
+            ("0.5", "30s", "••••••", "[w3c, b3]"),
+            (settings["sampling.rules[0].rate"], settings["ttl"], settings["reporters.zipkin.headers.key"], settings["propagation"]));
         Assert.Equal((1, true), ((int)tracer["reporters"][0]["dropped"], ((string)tracer["reporters"][0]["lastError"]).Contains("400")));
         Assert.DoesNotContain("CANARY", tracer.ToJsonString());
     }

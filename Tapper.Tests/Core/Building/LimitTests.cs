@@ -84,7 +84,15 @@ public class LimitTests
     public async Task Annotations_past_the_limit_are_dropped_but_an_error_still_shows()
     {
         using var rig = new Rig("limits.annotations-per-span = 2");
-        rig.Finish(1, "full", Annotate.Tag("a", 1), Annotate.Event("e"), Annotate.Tag("b", 2), Annotate.Event("f"), Annotate.Tag("a", 3), Annotate.ErrorMessage("bad"));
+        rig.Finish(
+            1,
+            "full",
+            Annotate.Tag("a", 1),
+            Annotate.Event("e"),
+            Annotate.Tag("b", 2),
+            Annotate.Event("f"),
+            Annotate.Tag("a", 3),
+            Annotate.ErrorMessage("bad"));
         Assert.Equal(["a=3", "error=bad", "tapper.dropped_annotations=2"], (await rig.Reporter.NextAsync()).Root.Tags.Select(tag => tag.ToString()));
         Assert.Equal(2, rig.Stats.DroppedAnnotations);
     }

@@ -18,7 +18,9 @@ public sealed class SpanReuseTests : IDisposable
             await rig.Tracer.FlushAsync();
         }
         Assert.Equal(400, _zipkin.Items.DistinctBy(span => span.TraceId).Count());
-        Assert.Equal(200, _zipkin.Items.Count(span => span is { Name: "bare", Tags.Count: 0, Annotations: [], RemoteEndpoint: null, LocalEndpoint.ServiceName: "shop" }));
+        Assert.Equal(
+            200,
+            _zipkin.Items.Count(span => span is { Name: "bare", Tags.Count: 0, Annotations: [], RemoteEndpoint: null, LocalEndpoint.ServiceName: "shop" }));
     }
 
     [Fact]

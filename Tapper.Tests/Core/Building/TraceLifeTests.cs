@@ -68,7 +68,9 @@ public sealed class TraceLifeTests : IDisposable
         Tapper.UpdateSpan(id, Annotate.ServerSend());
         _rig.Pass(1);
         Tapper.Finish(id);
-        Assert.Equal([("sr", Rig.Epoch), ("ss", Rig.Epoch.AddMilliseconds(1))], (await _rig.Reporter.NextAsync()).Root.Events.Select(e => (e.Value, e.Timestamp)));
+        Assert.Equal(
+            [("sr", Rig.Epoch), ("ss", Rig.Epoch.AddMilliseconds(1))],
+            (await _rig.Reporter.NextAsync()).Root.Events.Select(e => (e.Value, e.Timestamp)));
     }
 
     [Fact]

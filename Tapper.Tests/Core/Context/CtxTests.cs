@@ -120,6 +120,7 @@ public sealed class CtxTests : IDisposable
         Tapper.Finish(_root);
         List<FinishedSpan> spans = await _rig.SpansAsync();
         Assert.All(spans, span => Assert.Equal(SpanEnding.Finished, span.Ending));
-        return spans.Skip(1).OrderBy(span => span.Name).Select(span => $"{spans.Single(parent => parent.SpanId == span.ParentId).Name}>{span.Name}{detail?.Invoke(span)}");
+        return spans.Skip(1).OrderBy(span => span.Name).Select(
+            span => $"{spans.Single(parent => parent.SpanId == span.ParentId).Name}>{span.Name}{detail?.Invoke(span)}");
     }
 }

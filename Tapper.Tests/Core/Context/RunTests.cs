@@ -30,7 +30,9 @@ public sealed class RunTests : IDisposable
         foreach (Task run in runs)
             await Assert.ThrowsAsync<IOException>(() => run);
         Tapper.Finish(root);
-        Assert.Equal(Enumerable.Repeat((300.0, "boom"), 3), (await _rig.SpansAsync()).Skip(1).Select(span => (span.Duration.TotalMilliseconds, (string)span.Value("error"))));
+        Assert.Equal(
+            Enumerable.Repeat((300.0, "boom"), 3),
+            (await _rig.SpansAsync()).Skip(1).Select(span => (span.Duration.TotalMilliseconds, (string)span.Value("error"))));
     }
 
     [Fact]
@@ -38,7 +40,11 @@ public sealed class RunTests : IDisposable
     {
         await using var web = new WebRig();
         DefaultTracer.HostOfFlow = web.Tracer;
-        await Tapper.Ctx.RunAsync("job", () => Tapper.Ctx.RunAsync("call", () => Task.CompletedTask, kind: SpanKind.Client, remote: new("db"), startsTrace: true), local: "cron", startsTrace: true);
+        await Tapper.Ctx.RunAsync(
+            "job",
+            () => Tapper.Ctx.RunAsync("call", () => Task.CompletedTask, kind: SpanKind.Client, remote: new("db"), startsTrace: true),
+            local: "cron",
+            startsTrace: true);
         Tapper.Ctx.Run("step", () => { }, annotations: [Annotate.Tag("rows", 3)], startsTrace: true);
         Tapper.Ctx.Run("untraced", () => { }, kind: SpanKind.Client);
 

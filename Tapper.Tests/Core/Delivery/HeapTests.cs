@@ -26,7 +26,8 @@ public sealed class HeapTests
         Assert.InRange(await GrowthAsync(Fill, ("HOLDER", holder), ("SHAPE", shape)), Bound / 8, (2 * Bound) + Pools);
 
     [Fact]
-    public async Task Requests_with_large_headers_hold_no_more_than_the_queue_allows() => Assert.InRange(await GrowthAsync(Serve), Bound / 8, (2 * Bound) + Pools);
+    public async Task Requests_with_large_headers_hold_no_more_than_the_queue_allows() =>
+        Assert.InRange(await GrowthAsync(Serve), Bound / 8, (2 * Bound) + Pools);
 
     [Fact]
     public async Task Flushing_each_trace_while_it_is_open_leaves_the_heap_flat() => Assert.InRange(await GrowthAsync(FlushEach), -Pools, 300_000);
@@ -106,8 +107,10 @@ public sealed class HeapTests
     private static async Task Serve()
     {
         bool isDown = false;
-        var reporter = new CustomReporterOptions(Reporter.From((_, _) => isDown ? throw new RetryLaterException("down") : Task.CompletedTask)) { QueueBytes = Bound };
-        await using var web = new WebRig(app => app.MapGet("/", () => ""), hasTapper: false, build: builder => builder.AddTapper(options => Use(reporter, options)));
+        var reporter =
+            new CustomReporterOptions(Reporter.From((_, _) => isDown ? throw new RetryLaterException("down") : Task.CompletedTask)) { QueueBytes = Bound };
+        await using var web =
+            new WebRig(app => app.MapGet("/", () => ""), hasTapper: false, build: builder => builder.AddTapper(options => Use(reporter, options)));
         async Task SendAsync(int requests)
         {
             for (int i = 0; i < requests; i++)

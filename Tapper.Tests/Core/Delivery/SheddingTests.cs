@@ -17,7 +17,9 @@ public sealed class SheddingTests
 
         Assert.Equal(4, _arrived.Count(span => span.Status == SpanStatus.Error));
         Assert.InRange(_arrived.Count, 500, 5000);
-        Assert.Equal((20_001L - _arrived.Count, rig.Stats.DroppedByReason[DropReason.QueueFull]), ((long)_arrived.Named("import").Value("tapper.dropped_spans"), rig.Stats.Dropped));
+        Assert.Equal(
+            (20_001L - _arrived.Count, rig.Stats.DroppedByReason[DropReason.QueueFull]),
+            ((long)_arrived.Named("import").Value("tapper.dropped_spans"), rig.Stats.Dropped));
     }
 
     [Fact]

@@ -18,7 +18,8 @@ public class StarvedPoolTests
                 ThreadPool.QueueUserWorkItem(_ => Thread.Sleep(4000));
             return Task.Delay(3000, token);
         });
-        using Tracer tracer = Tracer.Create(new TracerOptions { Reporters = { new CustomReporterOptions(reporter) { Timeout = TimeSpan.FromSeconds(2), MaxAttempts = 1 } } });
+        using Tracer tracer =
+            Tracer.Create(new TracerOptions { Reporters = { new CustomReporterOptions(reporter) { Timeout = TimeSpan.FromSeconds(2), MaxAttempts = 1 } } });
         Tapper.Finish(tracer.Start("work"));
         tracer.FlushAsync().GetAwaiter().GetResult();
         Console.Write($"{attempts} attempt; {tracer.Stats}");

@@ -9,7 +9,8 @@ public sealed class QueryFindingTests : IDisposable
     [Fact]
     public async Task The_same_statement_five_times_is_found_although_others_come_between()
     {
-        Story story = new Story(_rig).Times(5, (story, i) => story.Query($"SELECT * FROM lines WHERE id = {i} AND who = 'ada{i}'", 4).Query($"SELECT x{i} FROM t"));
+        Story story =
+            new Story(_rig).Times(5, (story, i) => story.Query($"SELECT * FROM lines WHERE id = {i} AND who = 'ada{i}'", 4).Query($"SELECT x{i} FROM t"));
 
         Finding finding = Assert.Single(await story.FindingsAsync());
 

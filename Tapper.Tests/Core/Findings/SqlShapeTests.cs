@@ -5,7 +5,9 @@ public class SqlShapeTests
     [Theory]
     [InlineData("SELECT a1 FROM t2 WHERE id = 17 AND n = -1.5e-3 AND h = 0xFF;", "SELECT a1 FROM t2 WHERE id = ? AND n = ? AND h = ?")]
     [InlineData("select *\n  from t where name = 'O''Brien' and ok = TRUE", "select * from t where name = ? and ok = ?")]
-    [InlineData("SELECT \"o\".\"Id\" FROM \"Orders\" AS \"o\" WHERE \"o\".\"A\" = \"b\".\"A\"", "SELECT \"o\".\"Id\" FROM \"Orders\" AS \"o\" WHERE \"o\".\"A\" = \"b\".\"A\"")]
+    [InlineData(
+        "SELECT \"o\".\"Id\" FROM \"Orders\" AS \"o\" WHERE \"o\".\"A\" = \"b\".\"A\"",
+        "SELECT \"o\".\"Id\" FROM \"Orders\" AS \"o\" WHERE \"o\".\"A\" = \"b\".\"A\"")]
     [InlineData("SELECT [x] FROM [t1] WHERE a = @p0 AND b = $2 AND c = :name AND d = ?3", "SELECT [x] FROM [t1] WHERE a = ? AND b = ? AND c = ? AND d = ?")]
     [InlineData("WHERE id IN ( 1,2 , 3 ) OR id IN (@a)", "WHERE id IN (?) OR id IN (?)")]
     [InlineData("INSERT INTO t (a, b) VALUES (1, 'x'),(2, N'y'), (3, E'z')", "INSERT INTO t (a, b) VALUES (?)")]

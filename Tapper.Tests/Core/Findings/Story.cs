@@ -13,7 +13,8 @@ internal sealed class Story(Rig rig, string name = "GET /orders/{id}")
         Annotate.HttpMethod(method), Annotate.HttpUrl(url), Annotate.HttpStatusCode(status), status >= 400 ? Annotate.ErrorMessage($"{status}") : default,
     ]);
 
-    public Story Rpc(string method, int status = 0) => Span(Root, method, 2, [Annotate.Tag("rpc.system", "grpc"), Annotate.Tag("rpc.grpc.status_code", status)]);
+    public Story Rpc(string method, int status = 0) =>
+        Span(Root, method, 2, [Annotate.Tag("rpc.system", "grpc"), Annotate.Tag("rpc.grpc.status_code", status)]);
 
     public Story Times(int times, Action<Story, int> step)
     {

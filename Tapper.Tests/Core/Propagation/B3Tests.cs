@@ -42,7 +42,8 @@ public class B3Tests
     public void Any_context_survives_both_forms()
     {
         Gen<ulong> id = Gen.ULong[1, ulong.MaxValue];
-        Gen<TraceContext> contexts = Gen.Select(Gen.OneOf(Gen.Const(0UL), id), id, id, Gen.OneOf(Gen.Const(0UL), id), Gen.Int[0, 3], (high, low, span, parent, state) =>
+        Gen<TraceContext> contexts =
+            Gen.Select(Gen.OneOf(Gen.Const(0UL), id), id, id, Gen.OneOf(Gen.Const(0UL), id), Gen.Int[0, 3], (high, low, span, parent, state) =>
             new TraceContext { TraceId = new(high, low), SpanId = new(span), ParentId = SpanId.OrNull(parent), Sampled = state == 0 ? null : state > 1, Debug = state == 3, SpanIsShareable = true });
         foreach (TraceContext context in contexts.Cases(2000))
             Assert.All([HeaderFormat.B3, HeaderFormat.B3SingleHeader], format => Assert.Equal(context, format.Read(format.Write(context))));

@@ -39,7 +39,9 @@ public class FormatTests
         Tapper.Finish(on.Tracer.Join(on.Tracer.Headers.Read(XRayRoot)));
         FinishedSpan span = Assert.Single(await on.SpansAsync());
         Assert.Equal((Trace, null), (span.TraceId.ToString(), span.ParentId));
-        Assert.Equal($"{XRayRoot};Parent={Span};Sampled=0", HeaderFormat.XRay.Write(HeaderFormat.XRay.Read($"{XRayRoot};Sampled=0; Parent={Span};Lineage=a:1")));
+        Assert.Equal(
+            $"{XRayRoot};Parent={Span};Sampled=0",
+            HeaderFormat.XRay.Write(HeaderFormat.XRay.Read($"{XRayRoot};Sampled=0; Parent={Span};Lineage=a:1")));
     }
 
     [Theory]

@@ -54,7 +54,9 @@ public class W3CTests
 
     [Fact]
     public void A_64_bit_id_is_widened() =>
-        Assert.Equal("traceparent: 00-0000000000000000f8485a3953bb6124-00000000000000b2-01", HeaderFormat.W3C.Write(HeaderFormat.B3.Read("b3: f8485a3953bb6124-00000000000000b2-1")));
+        Assert.Equal(
+            "traceparent: 00-0000000000000000f8485a3953bb6124-00000000000000b2-01",
+            HeaderFormat.W3C.Write(HeaderFormat.B3.Read("b3: f8485a3953bb6124-00000000000000b2-1")));
 
     private static string PassOn(string headers) => HeaderFormat.W3C.Write(HeaderFormat.W3C.Read(headers));
 }

@@ -170,7 +170,9 @@ public sealed class PlantedSecretTests
         Delta tag = Annotate.Tag("value", value);
         using TraceScope scope = Tapper.Ctx.Span(text, local: text);
         Tapper.Ctx.Update(
-            tag, Annotate.RootTag("root", value), Annotate.TraceTag("all", value), Annotate.Event(text, attributes: [tag]), Annotate.Link(scope.Id.Context, [tag]),
+            tag, Annotate.RootTag("root", value), Annotate.TraceTag("all", value), Annotate.Event(text, attributes: [tag]), Annotate.Link(
+                scope.Id.Context,
+                [tag]),
             Annotate.SqlQuery(text), Annotate.Resource(text), Annotate.Exception(new IOException(text, new IOException(text))));
         using Activity activity = s_source.StartActivity("activity");
         activity.DisplayName = text;

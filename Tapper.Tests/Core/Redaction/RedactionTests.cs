@@ -5,19 +5,26 @@ public class RedactionTests
     [Fact]
     public async Task Keys_and_patterns_are_redacted_wherever_they_stand()
     {
-        using var rig = new Rig("""redaction { redact = [username], remove = ["*token"], patterns = [{ pattern = "\\d{16}" }, { pattern = "^BEGIN", action = remove }] }""");
+        using var rig = new Rig(
+            """redaction { redact = [username], remove = ["*token"], patterns = [{ pattern = "\\d{16}" }, { pattern = "^BEGIN", action = remove }] }""");
         using TraceSubscription live = rig.Tracer.Subscribe();
         TapperId id = rig.Tracer.Start("pay 4111111111111111", annotations:
         [
             Annotate.Tag("db.UserName", 42), Annotate.Tag("api_token", "CANARY"), Annotate.Tag("key", "BEGIN CANARY"), Annotate.Tag("card", 4111111111111111), Annotate.Tag("rows", 3),
-            Annotate.ErrorMessage("no username=CANARY here"), Annotate.Event("login", attributes: [Annotate.Tag("username", "CANARY"), Annotate.Tag("token", "CANARY")]),
+            Annotate.ErrorMessage("no username=CANARY here"), Annotate.Event(
+                "login",
+                attributes: [Annotate.Tag("username", "CANARY"), Annotate.Tag("token", "CANARY")]),
             Annotate.Link(new TraceContext { TraceId = new TraceId(0, 1), SpanId = new SpanId(1) }, [Annotate.Tag("username", "CANARY")]),
         ]);
         Tapper.Finish(id);
         FinishedSpan span = (await live.FirstAsync()).Root;
         Assert.Same(span, (await rig.SpansAsync()).Single());
-        Assert.Equal("pay REDACTED: db.UserName=REDACTED, card=REDACTED, rows=3, error=no username=REDACTED here", $"{span.Name}: {string.Join(", ", span.Tags)}");
-        Assert.Equal(("username=REDACTED", "username=REDACTED", 3L), (span.Events[1].Attributes.Single().ToString(), span.Links[0].Attributes.Single().ToString(), span.Value("rows")));
+        Assert.Equal(
+            "pay REDACTED: db.UserName=REDACTED, card=REDACTED, rows=3, error=no username=REDACTED here",
+            $"{span.Name}: {string.Join(", ", span.Tags)}");
+        Assert.Equal(
+            ("username=REDACTED", "username=REDACTED", 3L),
+            (span.Events[1].Attributes.Single().ToString(), span.Links[0].Attributes.Single().ToString(), span.Value("rows")));
     }
 
     [Theory]

@@ -36,7 +36,8 @@ public sealed class ConsistentSamplingTests
     public void A_callers_threshold_goes_on_only_while_it_is_true(string settings, string flags, string came, bool isKept, string passedOn)
     {
         using var rig = new Rig($"{Agreeing}sampling.rate = 0.5\n{settings}");
-        TapperId id = rig.Tracer.Join(rig.Tracer.Headers.Read($"traceparent: 00-463ac35c9f6413adf8485a3953bb6124-a2fb4a1d1a96d312-{flags} | tracestate: {came}"));
+        TapperId id =
+            rig.Tracer.Join(rig.Tracer.Headers.Read($"traceparent: 00-463ac35c9f6413adf8485a3953bb6124-a2fb4a1d1a96d312-{flags} | tracestate: {came}"));
         Assert.Equal((isKept, passedOn), (id.Sampled, id.Context.TraceState));
     }
 
@@ -44,11 +45,14 @@ public sealed class ConsistentSamplingTests
     public async Task The_back_end_gets_the_threshold_except_of_a_trace_that_was_rescued()
     {
         await using var collector = new Receiver<OtlpSpan>(OtlpSpan.Decode);
-        using var rig = new Rig($$"""{{Agreeing}}sampling { rules = [{ name = all, rate = 1 }], rate = 0, keep.errors = on }, reporters.otlp.url = "{{collector.Url}}" """);
+        using var rig =
+            new Rig($$"""{{Agreeing}}sampling { rules = [{ name = all, rate = 1 }], rate = 0, keep.errors = on }, reporters.otlp.url = "{{collector.Url}}" """);
         rig.Finish(1, "all");
         rig.Finish(1, "rescued", Annotate.Error());
         await rig.Tracer.FlushAsync();
-        Assert.Equal([("all", "ot=th:0", 0x103u), ("rescued", "", 0x101u)], collector.Items.Select(span => (span.Name, span.Fields.Text(3), span.Fields.Get<uint>(16))).Order());
+        Assert.Equal(
+            [("all", "ot=th:0", 0x103u), ("rescued", "", 0x101u)],
+            collector.Items.Select(span => (span.Name, span.Fields.Text(3), span.Fields.Get<uint>(16))).Order());
     }
 
     [Theory]

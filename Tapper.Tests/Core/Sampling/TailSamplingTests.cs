@@ -28,7 +28,8 @@ public class TailSamplingTests
     [Fact]
     public async Task A_predicate_sees_the_whole_trace_however_large_and_its_late_spans_follow()
     {
-        using var rig = new Rig("sampling.rate = 0, limits.chunk-spans = 2", options => options.Sampling.Keep.Predicate = trace => trace.Root?.Tag("vip") is not null);
+        using var rig =
+            new Rig("sampling.rate = 0, limits.chunk-spans = 2", options => options.Sampling.Keep.Predicate = trace => trace.Root?.Tag("vip") is not null);
         TapperId root = rig.Tracer.Join(new TraceContext { Sampled = false }, "root");
         for (int i = 0; i < 10; i++)
             Tapper.FinishSpan(Tapper.StartSpan(root, "child"));

@@ -14,7 +14,9 @@ public class HostTests
     [Fact]
     public async Task The_Tapper_section_lies_over_the_file()
     {
-        await using var web = new WebRig(hocon: "env = file, version = 1, limits.live-traces = 5", args: ["--Tapper:Env= section ", "--Tapper:Limits:LiveTraces=7", "--Tapper:Propagation:0=datadog"]);
+        await using var web = new WebRig(
+            hocon: "env = file, version = 1, limits.live-traces = 5",
+            args: ["--Tapper:Env= section ", "--Tapper:Limits:LiveTraces=7", "--Tapper:Propagation:0=datadog"]);
         TracerOptions options = web.Tracer.Options;
         Assert.Equal(("section", "1", 7, HeaderFormat.Datadog), (options.Env, options.Version, options.Limits.LiveTraces, options.Propagation.Single()));
         Assert.Equal(web.App.Environment.ApplicationName, options.ServiceOrDefault);
@@ -35,7 +37,10 @@ public class HostTests
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new() { Args = ["--Tapper:Sampling:Rate=0,5"] });
         builder.AddTapper();
-        Assert.Contains("tapper.sampling.rate (the setting tapper:Sampling:Rate): '0,5' has a comma", Assert.Throws<TapperConfigurationException>(builder.Build).Message, StringComparison.OrdinalIgnoreCase);
+        Assert.Contains(
+            "tapper.sampling.rate (the setting tapper:Sampling:Rate): '0,5' has a comma",
+            Assert.Throws<TapperConfigurationException>(builder.Build).Message,
+            StringComparison.OrdinalIgnoreCase);
     }
 
     [Fact]

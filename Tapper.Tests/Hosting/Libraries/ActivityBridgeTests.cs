@@ -32,10 +32,16 @@ public sealed class ActivityBridgeTests : IDisposable
         }), Settings);
         await web.SendAsync("/");
         List<FinishedSpan> spans = await web.StopAsync();
-        Assert.Equal([("GET /", 0), ("outer", 1), ("renamed", 2), ("inner", 3), ("deepest", 4), ("after", 1)], SpanTree.InOrder(spans).Select(row => (row.Span.Name, row.Depth)));
+        Assert.Equal(
+            [("GET /", 0), ("outer", 1), ("renamed", 2), ("inner", 3), ("deepest", 4), ("after", 1)],
+            SpanTree.InOrder(spans).Select(row => (row.Span.Name, row.Depth)));
         FinishedSpan bridged = spans.Named("renamed");
-        Assert.Equal((SpanKind.Client, 3L, "[a,b]", "refused", 1), (bridged.Kind, bridged.Value("rows"), bridged.Value("hosts"), bridged.Value("error"), bridged.Links.Count));
-        Assert.Equal(("retry {n=1}", $"{bridged.TraceId}/{bridged.SpanId} True True"), (bridged.Events.Single(e => e.Value == "retry").Describe(), bridged.Value("own id")));
+        Assert.Equal(
+            (SpanKind.Client, 3L, "[a,b]", "refused", 1),
+            (bridged.Kind, bridged.Value("rows"), bridged.Value("hosts"), bridged.Value("error"), bridged.Links.Count));
+        Assert.Equal(
+            ("retry {n=1}", $"{bridged.TraceId}/{bridged.SpanId} True True"),
+            (bridged.Events.Single(e => e.Value == "retry").Describe(), bridged.Value("own id")));
         Assert.Empty(await secondHost.StopAsync());
     }
 
@@ -78,6 +84,8 @@ public sealed class ActivityBridgeTests : IDisposable
         using (Activity call = _library.StartActivity("call"))
             Assert.Equal($"{job.TraceId}", $"{call.TraceId}");
         FinishedTrace trace = await web.Reporter.NextAsync();
-        Assert.Equal(($"{producer.TraceId}/{producer.SpanId}", trace.Root.SpanId, true), ($"{trace.TraceId}/{trace.Root.ParentId}", trace.Find("handler").ParentId, Tapper.Ctx.Current.IsIgnored));
+        Assert.Equal(
+            ($"{producer.TraceId}/{producer.SpanId}", trace.Root.SpanId, true),
+            ($"{trace.TraceId}/{trace.Root.ParentId}", trace.Find("handler").ParentId, Tapper.Ctx.Current.IsIgnored));
     }
 }

@@ -17,7 +17,9 @@ public sealed class BesideOpenTelemetryTests
     {
         await using var collector = new Receiver<string>(_ => []);
         await using var web = new WebRig(
-            build: builder => builder.Services.AddOpenTelemetry().WithMetrics(metrics => metrics.AddMeter("System.Runtime")).UseOtlpExporter(OtlpExportProtocol.HttpProtobuf, collector.Url),
+            build: builder => builder.Services.AddOpenTelemetry().WithMetrics(metrics => metrics.AddMeter("System.Runtime")).UseOtlpExporter(
+                OtlpExportProtocol.HttpProtobuf,
+                collector.Url),
             map: app => app.MapGet("/flush", (MeterProvider metrics) => metrics.ForceFlush()));
         Assert.True(web.App.Services.GetRequiredService<MeterProvider>().ForceFlush());
         Assert.Equal("true", await web.Client.GetStringAsync("/flush"));
@@ -30,9 +32,11 @@ public sealed class BesideOpenTelemetryTests
     [InlineData(false, true)]
     public async Task Each_tracers_own_sampling_decision_reaches_the_next_service(bool tapperSamples, bool openTelemetrySamples)
     {
-        using OpenTelemetryRig openTelemetry = new OpenTelemetryRig().Start(tracing => tracing.SetSampler(new ParentBasedSampler(new TraceIdRatioBasedSampler(openTelemetrySamples ? 1 : 0))));
+        using OpenTelemetryRig openTelemetry =
+            new OpenTelemetryRig().Start(tracing => tracing.SetSampler(new ParentBasedSampler(new TraceIdRatioBasedSampler(openTelemetrySamples ? 1 : 0))));
         await using var back = new WebRig(app => app.MapGet("/back", () => ""));
-        await using var front = new WebRig(app => app.MapGet("/front", (HttpClient http) => http.GetStringAsync($"{back.Url}back")), $"sampling.rate = {(tapperSamples ? 1 : 0)}");
+        await using var front =
+            new WebRig(app => app.MapGet("/front", (HttpClient http) => http.GetStringAsync($"{back.Url}back")), $"sampling.rate = {(tapperSamples ? 1 : 0)}");
         await front.SendAsync("/front");
         string[] whole = ["> GET /front", "GET /front > GET", "GET > GET /back"];
         Assert.Equal(tapperSamples ? whole : [], ((List<FinishedSpan>)[.. await front.StopAsync(), .. await back.StopAsync()]).Edges());
@@ -56,7 +60,9 @@ public sealed class BesideOpenTelemetryTests
         Tapper.Ctx.Finish();
 
         Assert.Equal(["> job", "Caller Uri > GET", "job > only ours", "only ours > Caller Uri"], (await Spans.SettledAsync(web)).Edges());
-        Assert.Equal(["> job", "Caller Uri > GET", "GET > GET", "job > only theirs", "only theirs > Caller Uri"], OpenTelemetryRig.Edges(await openTelemetry.TraceAsync("job", 5)));
+        Assert.Equal(
+            ["> job", "Caller Uri > GET", "GET > GET", "job > only theirs", "only theirs > Caller Uri"],
+            OpenTelemetryRig.Edges(await openTelemetry.TraceAsync("job", 5)));
     }
 
     [Fact]
@@ -141,9 +147,11 @@ public sealed class BesideOpenTelemetryTests
     {
         using var source = new ActivitySource("Worker.Own");
         var theirs = new OpenTelemetryRig();
-        using TracerProvider provider = Sdk.CreateTracerProviderBuilder().AddSource("Tapper", source.Name).AddProcessor(new SimpleActivityExportProcessor(theirs)).Build();
+        using TracerProvider provider =
+            Sdk.CreateTracerProviderBuilder().AddSource("Tapper", source.Name).AddProcessor(new SimpleActivityExportProcessor(theirs)).Build();
         using var rig = new Rig();
-        using var system = ActorSystem.Create("test", Akka.Configuration.ConfigurationFactory.ParseString("akka.loglevel = OFF").WithFallback(ActorTracing.Config));
+        using var system =
+            ActorSystem.Create("test", Akka.Configuration.ConfigurationFactory.ParseString("akka.loglevel = OFF").WithFallback(ActorTracing.Config));
         IActorRef actor = Akka.Actor.Dsl.ActExtensions.ActorOf(system, dsl => dsl.Receive<string>((_, _) => source.StartActivity("inner")?.Dispose()));
         using (Tapper.Ctx.Use(rig.Tracer.Start("root", sample: false)))
             actor.Tell("work");

@@ -89,7 +89,8 @@ public sealed class CurrentActivityTests
     public async Task Microsofts_scope_has_the_spans_ids_although_it_was_written_before_Tapper_saw_the_request()
     {
         var provider = new ScopeReader();
-        await using var web = new WebRig(build: builder => builder.Logging.AddProvider(provider), map: app => app.MapGet("/", () => app.Logger.LogWarning("request")));
+        await using var web =
+            new WebRig(build: builder => builder.Logging.AddProvider(provider), map: app => app.MapGet("/", () => app.Logger.LogWarning("request")));
         FinishedSpan span = await web.SpanOfAsync("/", $"b3: {Trace}-a2fb4a1d1a96d312-1");
         Assert.Contains($"SpanId:{span.SpanId}, TraceId:{span.TraceId}", provider.Scopes["request"]);
     }
@@ -136,7 +137,9 @@ public sealed class CurrentActivityTests
             Tapper.Ctx.SetBaggage("first", "1");
             step.SetBaggage("second", "2");
             Activity now = Activity.Current.SetTag("after", 2).SetStatus(ActivityStatusCode.Error, "no");
-            Assert.Equal((step.Id, step.ParentSpanId, "step", 1, "property"), (now.Id, now.ParentSpanId, now.OperationName, now.GetTagItem("before"), now.GetCustomProperty("own")));
+            Assert.Equal(
+                (step.Id, step.ParentSpanId, "step", 1, "property"),
+                (now.Id, now.ParentSpanId, now.OperationName, now.GetTagItem("before"), now.GetCustomProperty("own")));
             Assert.Equal("first=1,second=2", Tapper.Ctx.Current.Baggage.ToString());
             now.Stop();
             return step.IsStopped && Activity.Current == step.Parent;

@@ -23,7 +23,9 @@ public sealed class ClientSpanTests : IDisposable
         await web.SendAsync("/");
         FinishedSpan[] calls = [.. (await web.Reporter.NextAsync()).Spans.Skip(1)];
 
-        Assert.Equal([(503L, SpanStatus.Error), (503L, SpanStatus.Error), (200L, SpanStatus.Unset)], calls.Select(call => ((long)call.Value("http.status_code"), call.Status)));
+        Assert.Equal(
+            [(503L, SpanStatus.Error), (503L, SpanStatus.Error), (200L, SpanStatus.Unset)],
+            calls.Select(call => ((long)call.Value("http.status_code"), call.Status)));
         Assert.All(calls.Zip(_server.Requests), attempt => Assert.Equal(
             ($"00-{attempt.First.TraceId}-{attempt.First.SpanId}-01", $"{attempt.First.SpanId}", $"{attempt.First.SpanId.Value}"),
             (attempt.Second.Headers["traceparent"], attempt.Second.Headers["x-b3-spanid"], attempt.Second.Headers["x-datadog-parent-id"])));
@@ -50,7 +52,8 @@ public sealed class ClientSpanTests : IDisposable
     [Fact]
     public async Task An_unsampled_request_passes_on_its_headers_with_a_new_parent_each_time()
     {
-        await using var web = new WebRig(app => app.MapGet("/", (HttpClient http) => Task.WhenAll(Enumerable.Range(0, 3).Select(_ => http.GetStringAsync(_server.Url)))));
+        await using var web =
+            new WebRig(app => app.MapGet("/", (HttpClient http) => Task.WhenAll(Enumerable.Range(0, 3).Select(_ => http.GetStringAsync(_server.Url)))));
         await web.SendAsync("/", "traceparent: 00-463ac35c9f6413adf8485a3953bb6124-00000000000000b2-02 | tracestate: a=1 | baggage: k=v");
         Assert.Equal(3, _server.Requests.DistinctBy(request => request.Headers["traceparent"]).Count());
         Assert.All(_server.Requests, request => Assert.Matches(

@@ -24,7 +24,9 @@ public sealed class EveryClientTests : IDisposable
         await _plain.GetStringAsync(_server.Url);
         FinishedSpan call = (await web.StopAsync()).Named("GET");
         Dictionary<string, string> sent = _server.Requests.First().Headers;
-        Assert.Equal($"00-{call.TraceId}-{call.SpanId}-01 {call.SpanId} {call.SpanId.Value}", $"{sent["traceparent"]} {sent["x-b3-spanid"]} {sent["x-datadog-parent-id"]}");
+        Assert.Equal(
+            $"00-{call.TraceId}-{call.SpanId}-01 {call.SpanId} {call.SpanId.Value}",
+            $"{sent["traceparent"]} {sent["x-b3-spanid"]} {sent["x-datadog-parent-id"]}");
         Assert.DoesNotContain("traceparent", _server.Requests.Last().Headers.Keys);
     }
 
@@ -35,7 +37,8 @@ public sealed class EveryClientTests : IDisposable
     [InlineData("http.propagate-to = [\"*.internal\"]", "", true)]
     public async Task No_header_goes_out_that_the_settings_leave_out(string settings, string headers, bool isFromFactory)
     {
-        await using var web = new WebRig(app => app.MapGet("/", (HttpClient factorys) => (isFromFactory ? factorys : _plain).GetStringAsync(_server.Url)), settings);
+        await using var web =
+            new WebRig(app => app.MapGet("/", (HttpClient factorys) => (isFromFactory ? factorys : _plain).GetStringAsync(_server.Url)), settings);
         await web.SendAsync("/", "baggage: user=ann");
         Assert.Equal(headers, string.Join(' ', _server.Requests.Single().Headers.Keys.Except(["Host", "x-b3-parentspanid"]).Order()));
         Assert.Equal(2, (await web.StopAsync()).Count);
@@ -63,7 +66,8 @@ public sealed class EveryClientTests : IDisposable
     [Fact]
     public async Task Each_retry_of_the_standard_resilience_handler_names_its_own_span_although_someone_else_listens()
     {
-        using var subscriber = new DiagnosticEvents("HttpHandlerDiagnosticListener", _ => Tapper.Ctx.Current.Baggage["listened"] is not null, (_, _) => { }, _ => { });
+        using var subscriber =
+            new DiagnosticEvents("HttpHandlerDiagnosticListener", _ => Tapper.Ctx.Current.Baggage["listened"] is not null, (_, _) => { }, _ => { });
         _server.Fail(503, times: 2);
         await using var web = new WebRig(
             app => app.MapGet("/", (IHttpClientFactory clients) => clients.CreateClient("resilient").GetStringAsync(_server.Url)),
@@ -71,7 +75,9 @@ public sealed class EveryClientTests : IDisposable
         await web.SendAsync("/", "baggage: listened=yes");
         FinishedSpan[] attempts = [.. (await web.StopAsync()).Skip(1)];
         Assert.Equal(3, attempts.Length);
-        Assert.Equal(attempts.Select(span => $"00-{span.TraceId}-{span.SpanId}-01 {span.SpanId}"), _server.Requests.Select(sent => $"{sent.Headers["traceparent"]} {sent.Headers["x-b3-spanid"]}"));
+        Assert.Equal(
+            attempts.Select(span => $"00-{span.TraceId}-{span.SpanId}-01 {span.SpanId}"),
+            _server.Requests.Select(sent => $"{sent.Headers["traceparent"]} {sent.Headers["x-b3-spanid"]}"));
     }
 
     [Theory]
@@ -106,7 +112,9 @@ public sealed class EveryClientTests : IDisposable
             await Assert.ThrowsAnyAsync<Exception>(() => http.GetAsync(_server.Url, caller.Token));
         Tapper.Finish(root);
         FinishedSpan call = (await web.Reporter.NextAsync()).Find("GET");
-        Assert.Equal($"error: {isError}, canceled: {!isError}", $"error: {call.Status == SpanStatus.Error}, canceled: {call.EventValues().Contains("canceled")}");
+        Assert.Equal(
+            $"error: {isError}, canceled: {!isError}",
+            $"error: {call.Status == SpanStatus.Error}, canceled: {call.EventValues().Contains("canceled")}");
     }
 
     [Theory]

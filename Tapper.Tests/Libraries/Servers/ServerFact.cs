@@ -17,6 +17,7 @@ public sealed class ServerFactDiscoverer(IMessageSink messages) : FactDiscoverer
             : null;
         return missing is null
             ? base.CreateTestCase(discoveryOptions, testMethod, factAttribute)
-            : new XunitSkippedDataRowTestCase(DiagnosticMessageSink, TestMethodDisplay.ClassAndMethod, TestMethodDisplayOptions.None, testMethod, $"{missing} is not installed.");
+            : new XunitSkippedDataRowTestCase(
+                DiagnosticMessageSink, TestMethodDisplay.ClassAndMethod, TestMethodDisplayOptions.None, testMethod, $"{missing} is not installed.");
     }
 }

@@ -29,7 +29,9 @@ public class EntryTests
         rig.Logger.LogEvent(name, new { id = 7, paid = true, total = 9.5, items, note = (string)null, to = new Uri("http://a/b") }, "Order placed");
         items.Add("added later");
         JsonNode entry = await rig.EntryAsync();
-        Assert.Equal(("info", "Order placed", """{"id":7,"paid":true,"total":9.5,"items":["tea"],"note":null,"to":"http://a/b"}"""), ((string)entry["level"], (string)entry["message"], entry[key].ToJsonString()));
+        Assert.Equal(
+            ("info", "Order placed", """{"id":7,"paid":true,"total":9.5,"items":["tea"],"note":null,"to":"http://a/b"}"""),
+            ((string)entry["level"], (string)entry["message"], entry[key].ToJsonString()));
     }
 
     [Fact]
@@ -41,7 +43,9 @@ public class EntryTests
         JsonNode entry = await rig.EntryAsync();
         Assert.Equal("""{"Name":"a","Next":null} a node 1, 2""", (string)entry["message"]);
         Assert.Equal("""{"Opened":{"Name":"a","Next":null},"Closed":"a node","Ids":[1,2]}""", entry["values"].ToJsonString());
-        Assert.Equal(("System.InvalidOperationException", "outer", "inner"), ((string)entry["exception"]["type"], (string)entry["exception"]["message"], (string)entry["exception"]["inner"][0]["message"]));
+        Assert.Equal(
+            ("System.InvalidOperationException", "outer", "inner"),
+            ((string)entry["exception"]["type"], (string)entry["exception"]["message"], (string)entry["exception"]["inner"][0]["message"]));
         Assert.Contains(nameof(Exceptions_and_marked_objects_are_structured), (string)entry["exception"]["stack"]);
     }
 
@@ -75,10 +79,19 @@ public class EntryTests
         var loop = new Node();
         loop.Next = loop;
         Node deep = Enumerable.Range(0, 1000).Aggregate(new Node(), (next, _) => new Node { Next = next });
-        rig.Logger.LogInformation("{@Loop} {@Deep} {Endless} {Huge} {Text} {@Getter}", loop, deep, Enumerable.InfiniteSequence(0, 1), new string('x', 5_000_000), new Hostile(null), new Hostile(null));
+        rig.Logger.LogInformation(
+            "{@Loop} {@Deep} {Endless} {Huge} {Text} {@Getter}",
+            loop,
+            deep,
+            Enumerable.InfiniteSequence(0, 1),
+            new string('x', 5_000_000),
+            new Hostile(null),
+            new Hostile(null));
         JsonNode values = (await rig.EntryAsync())["values"];
         Assert.Equal(("[cycle]", 257, 32_768), ((string)values["Loop"]["Next"], values["Endless"].AsArray().Count, ((string)values["Huge"]).Length));
-        Assert.Equal((8, "[Hostile.ToString threw NotSupportedException]", "[threw NotSupportedException]"), (values["Deep"].ToJsonString().Count('{'), (string)values["Text"], (string)values["Getter"]["Value"]));
+        Assert.Equal(
+            (8, "[Hostile.ToString threw NotSupportedException]", "[threw NotSupportedException]"),
+            (values["Deep"].ToJsonString().Count('{'), (string)values["Text"], (string)values["Getter"]["Value"]));
         Assert.Equal(1, rig.Provider.CutEntries);
     }
 
@@ -87,9 +100,16 @@ public class EntryTests
     {
         using var rig = new LogRig();
         rig.Logger.Log<object>(LogLevel.Information, default, null, null, (_, _) => throw new FormatException());
-        rig.Logger.Log(LogLevel.Information, default, Enumerable.Range(0, 1).Select<int, KeyValuePair<string, object>>(_ => throw new FormatException()), null, (_, _) => "");
+        rig.Logger.Log(
+            LogLevel.Information,
+            default,
+            Enumerable.Range(0, 1).Select<int, KeyValuePair<string, object>>(_ => throw new FormatException()),
+            null,
+            (_, _) => "");
         rig.Logger.LogValues(new Hostile(rig.Logger));
-        Assert.Equal(["[the formatter threw]", "[the entry's state threw FormatException]"], (await rig.LinesAsync()).Take(2).Select(line => (string)JsonNode.Parse(line)["message"]));
+        Assert.Equal(
+            ["[the formatter threw]", "[the entry's state threw FormatException]"],
+            (await rig.LinesAsync()).Take(2).Select(line => (string)JsonNode.Parse(line)["message"]));
     }
 
     [Fact]

@@ -10,16 +10,25 @@ public class LogRedactionTests
     [InlineData("logfmt")]
     public async Task A_redacted_key_is_hidden_wherever_it_stands(string format)
     {
-        using var rig = new LogRig($"redact = [username], console.format = {format}", tracing: "redaction { remove = [token], patterns = [{ pattern = \"CANARY-\\\\d+\" }] }");
+        using var rig = new LogRig(
+            $"redact = [username], console.format = {format}",
+            tracing: "redaction { remove = [token], patterns = [{ pattern = \"CANARY-\\\\d+\" }] }");
         using IDisposable scope = rig.Logger.WithContext(new { user = new { username = "CANARY", token = "CANARY" } });
         rig.Logger.LogValues(new { username = "CANARY", n = 1 });
         rig.Logger.LogInformation("{Username} paid {Total:0.00} with {Token}", "CANARY", 1.5, "CANARY");
         rig.Logger.LogInformation("login username=CANARY by CANARY-7");
         rig.Logger.LogInformation("{Login}", new Login("CANARY", [new("CANARY", null)]));
-        rig.Logger.Log(LogLevel.Information, default, new Dictionary<string, object> { ["username"] = "CANARY" }, new FormatException("username=CANARY"), (_, _) => "by CANARY");
+        rig.Logger.Log(
+            LogLevel.Information,
+            default,
+            new Dictionary<string, object> { ["username"] = "CANARY" },
+            new FormatException("username=CANARY"),
+            (_, _) => "by CANARY");
         string[] lines = await rig.LinesAsync();
         Assert.Equal(5, lines.Count(line => !line.Contains("CANARY")));
-        Assert.All(lines.Zip(["username=REDACTED n=1", "REDACTED paid 1.50 with REDACTED", "login username=REDACTED by REDACTED", "REDACTED", "by REDACTED"]), pair => Assert.Contains(pair.Second, pair.First));
+        Assert.All(
+            lines.Zip(["username=REDACTED n=1", "REDACTED paid 1.50 with REDACTED", "login username=REDACTED by REDACTED", "REDACTED", "by REDACTED"]),
+            pair => Assert.Contains(pair.Second, pair.First));
     }
 
     [Fact]
@@ -40,7 +49,12 @@ public class LogRedactionTests
     public async Task Secrets_that_spell_the_replacement_do_not_make_a_message_grow()
     {
         using var rig = new LogRig("redact = [pins]");
-        rig.Logger.Log(LogLevel.Information, default, new Dictionary<string, object> { ["pins"] = Enumerable.Repeat("E", 40).Append("D").ToArray() }, null, (_, _) => "a ED b");
+        rig.Logger.Log(
+            LogLevel.Information,
+            default,
+            new Dictionary<string, object> { ["pins"] = Enumerable.Repeat("E", 40).Append("D").ToArray() },
+            null,
+            (_, _) => "a ED b");
         Assert.Equal("a REDACTED b", (string)(await rig.EntryAsync())["message"]);
     }
 

@@ -11,7 +11,8 @@ public class ConsoleOutputTests
     [Fact]
     public async Task JSON_parses_back_to_what_was_logged()
     {
-        (string Key, string Text, long Whole, double Real)[] cases = [.. Gen.Select(Seeded.NastyText, Seeded.NastyText, Gen.Long, Gen.Double[-1e300, 1e300]).Cases(500)];
+        (string Key, string Text, long Whole, double Real)[] cases =
+            [.. Gen.Select(Seeded.NastyText, Seeded.NastyText, Gen.Long, Gen.Double[-1e300, 1e300]).Cases(500)];
         using var rig = new LogRig("console.escape-new-lines = off");
         foreach ((string key, string text, long whole, double real) in cases)
             rig.Logger.LogEvent("e", new Dictionary<string, object> { [key] = new object[] { text, whole, real } }, text);
@@ -30,7 +31,9 @@ public class ConsoleOutputTests
             rig.Logger.Log(LogLevel.Debug, default, new Dictionary<string, object> { [key] = text }, null, (_, _) => text);
         string[] lines = await rig.LinesAsync();
         Assert.DoesNotContain(lines, line => line.Any(TerminalText.IsUnsafe));
-        Assert.Equal(cases.Select(entry => ("debug", entry.Text, entry.Text, 5)), lines.Select(ParseLogfmt).Select(pairs => (pairs["level"], pairs["message"], pairs.Values.Last(), pairs.Count)));
+        Assert.Equal(
+            cases.Select(entry => ("debug", entry.Text, entry.Text, 5)),
+            lines.Select(ParseLogfmt).Select(pairs => (pairs["level"], pairs["message"], pairs.Values.Last(), pairs.Count)));
     }
 
     [Theory]
@@ -38,7 +41,10 @@ public class ConsoleOutputTests
     [InlineData("print-timestamps = off, print-metadata = off, colorize = on", null, "\e[31mlevel=error message=\"a\\nb\"\e[0m\n")]
     [InlineData("print-timestamps = off, print-metadata = off, print-log-level = off, escape-new-lines = off", null, "message=\"a\n    b\"\n")]
     [InlineData("print-timestamps = off, print-metadata = off, print-log-level = off, escape-new-lines = off", "1", "message=\"a\n    b\"\n")]
-    [InlineData("print-timestamps = off, print-log-level = off", "1", "message=\"a\\nb\" dt=2026-01-01T00:00:00.0000000Z level=error category=app N=\"a\\nb\"\n")]
+    [InlineData(
+        "print-timestamps = off, print-log-level = off",
+        "1",
+        "message=\"a\\nb\" dt=2026-01-01T00:00:00.0000000Z level=error category=app N=\"a\\nb\"\n")]
     [InlineData("min-level = critical", null, "")]
     public async Task The_options_shape_the_line(string options, string heroku, string expected)
     {
@@ -54,7 +60,8 @@ public class ConsoleOutputTests
         using var writer = new HeldWriter();
         var rig = new LogRig("console.max-buffer-size = 2", options => options.Console.Writer = writer);
         TapperLoggerProvider provider = rig.Provider;
-        Task logging = Task.Factory.StartNew(() => Enumerable.Range(0, 50).ToList().ForEach(i => rig.Logger.LogInformation("{N}", i)), TaskCreationOptions.LongRunning);
+        Task logging =
+            Task.Factory.StartNew(() => Enumerable.Range(0, 50).ToList().ForEach(i => rig.Logger.LogInformation("{N}", i)), TaskCreationOptions.LongRunning);
         await Wait.Until(() => provider.Stats[0] is { Queued: > 2 } stats && stats.Started > stats.Queued);
         Assert.InRange(provider.Stats[0].Started, 4, 5);
         writer.Release.Set();

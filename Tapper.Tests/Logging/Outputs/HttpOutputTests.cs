@@ -31,7 +31,8 @@ public sealed class HttpOutputTests : IDisposable
     public async Task A_disposed_provider_sends_what_it_has_and_gives_up_its_connection()
     {
         bool isConnected = true;
-        _server.Reply = context => Task.FromResult(context.Features.Get<Microsoft.AspNetCore.Connections.Features.IConnectionLifetimeFeature>().ConnectionClosed.Register(() => isConnected = false));
+        _server.Reply = context => Task.FromResult(
+            context.Features.Get<Microsoft.AspNetCore.Connections.Features.IConnectionLifetimeFeature>().ConnectionClosed.Register(() => isConnected = false));
         using LogRig rig = NewRig("");
         Log(rig, 3);
         rig.Provider.Dispose();
@@ -89,7 +90,8 @@ public sealed class HttpOutputTests : IDisposable
     {
         using var dashboard = new Dashboard();
         string url = await dashboard.OtlpUrlAsync();
-        using var rig = new LogRig($"http {{ format = otlp, url = \"{url}\", timeout = 60s }}", tracing: $"reporters.otlp {{ url = \"{url}\", timeout = 60s }}");
+        using var rig =
+            new LogRig($"http {{ format = otlp, url = \"{url}\", timeout = 60s }}", tracing: $"reporters.otlp {{ url = \"{url}\", timeout = 60s }}");
         TapperId id = rig.Tracing.Tracer.Start("order");
         using (Tapper.Ctx.Use(id))
             rig.Logger.LogWarning("{Left} left", 3);
@@ -99,12 +101,15 @@ public sealed class HttpOutputTests : IDisposable
 
         JsonNode span = (await dashboard.ReadAsync("traces"))["resourceSpans"][0]["scopeSpans"][0]["spans"][0];
         JsonNode line = (await dashboard.ReadAsync($"logs?traceId={span["traceId"]}"))["resourceLogs"][0]["scopeLogs"][0]["logRecords"].AsArray().Single();
-        Assert.Equal(($"{id.SpanId}", "3 left", 13, "3"), ((string)line["spanId"], (string)line["body"]["stringValue"], (int)line["severityNumber"], RealReceiverTests.Attribute(line, "values.Left")));
+        Assert.Equal(
+            ($"{id.SpanId}", "3 left", 13, "3"),
+            ((string)line["spanId"], (string)line["body"]["stringValue"], (int)line["severityNumber"], RealReceiverTests.Attribute(line, "values.Left")));
     }
 
     private static void Log(LogRig rig, int entries) => Enumerable.Range(0, entries).ToList().ForEach(i => rig.Logger.LogInformation("{N}", i));
 
-    private LogRig NewRig(string settings, Action<LoggingOptions> configure = null) => new($"http {{ url = \"{_server.Url}\", timeout = 60s\n{settings} }}", configure);
+    private LogRig NewRig(string settings, Action<LoggingOptions> configure = null) =>
+        new($"http {{ url = \"{_server.Url}\", timeout = 60s\n{settings} }}", configure);
 
     private sealed class LoggingHandler : DelegatingHandler
     {

@@ -34,7 +34,9 @@ public class UsersOutputTests
         stuck.Set();
         Assert.False(await rig.Provider.FlushAsync());
         ReporterStats own = rig.Provider.Stats[1];
-        Assert.Equal((3000, 1, 2999, 0), (rig.Provider.Stats[0].Delivered, own.DroppedByReason[DropReason.SendFailed], own.Delivered + own.DroppedByReason[DropReason.QueueFull], own.Held));
+        Assert.Equal(
+            (3000, 1, 2999, 0),
+            (rig.Provider.Stats[0].Delivered, own.DroppedByReason[DropReason.SendFailed], own.Delivered + own.DroppedByReason[DropReason.QueueFull], own.Held));
         await rig.Tracing.Log.LineWith("disk");
     }
 

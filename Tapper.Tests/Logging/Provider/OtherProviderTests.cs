@@ -10,7 +10,8 @@ public sealed class OtherProviderTests
     {
         using var rig = new Rig("redaction.redact = [password], logging.filter = [ssn]");
         var other = new Keeping();
-        using ServiceProvider services = new ServiceCollection().AddSingleton(rig.Tracer).AddLogging(logging => logging.AddTapperRedaction().AddProvider(other)).BuildServiceProvider();
+        using ServiceProvider services =
+            new ServiceCollection().AddSingleton(rig.Tracer).AddLogging(logging => logging.AddTapperRedaction().AddProvider(other)).BuildServiceProvider();
         ILogger logger = services.GetRequiredService<ILogger<OtherProviderTests>>();
         var harmless = new IOException("disk full");
 
@@ -39,7 +40,9 @@ public sealed class OtherProviderTests
         using (Tapper.Ctx.Use(root))
             rig.Logger.LogInSpan(LogLevel.Information, "Logger", "Cart", () => "3 items");
         Tapper.Finish(root);
-        Assert.Equal(("Cart: 3 items", "Cart"), ((string)(await rig.EntryAsync())["message"], (await rig.Tracing.SpansAsync()).Named("Logger").Value("resource.name")));
+        Assert.Equal(
+            ("Cart: 3 items", "Cart"),
+            ((string)(await rig.EntryAsync())["message"], (await rig.Tracing.SpansAsync()).Named("Logger").Value("resource.name")));
     }
 
     private sealed record Place(string City);

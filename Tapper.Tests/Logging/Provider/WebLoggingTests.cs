@@ -25,7 +25,9 @@ public sealed class WebLoggingTests : IDisposable
         HttpResponseMessage response = await web.SendAsync("/items/7?token=CANARY");
         JsonNode entry = (await EntriesAsync(web)).Single();
         string requestId = (string)entry["request_id"];
-        Assert.Equal($$$"""{"http":{"method":"GET","path":"/items/7","host":"{{{web.Url.Authority}}}","remote_addr":"127.0.0.1","request_id":"{{{requestId}}}"}}""", entry["context"].ToJsonString());
+        Assert.Equal(
+            $$$"""{"http":{"method":"GET","path":"/items/7","host":"{{{web.Url.Authority}}}","remote_addr":"127.0.0.1","request_id":"{{{requestId}}}"}}""",
+            entry["context"].ToJsonString());
         Assert.Equal(await response.Content.ReadAsStringAsync(), settings == "enabled = off" ? "ignore" : $"{entry["trace_id"]}/{entry["span_id"]}");
         Assert.Equal(settings == "enabled = off" ? requestId : response.Headers.GetValues("Request-Id").Single(), requestId);
     }
@@ -99,7 +101,8 @@ public sealed class WebLoggingTests : IDisposable
     public async Task Serilog_gets_the_same_ids()
     {
         var sink = new Sink();
-        await using WebRig web = NewWeb("", logging => logging.AddTapperIds().AddSerilog(new LoggerConfiguration().WriteTo.Sink(sink).CreateLogger(), dispose: true));
+        await using WebRig web =
+            NewWeb("", logging => logging.AddTapperIds().AddSerilog(new LoggerConfiguration().WriteTo.Sink(sink).CreateLogger(), dispose: true));
         await web.SendAsync("/items/7");
         JsonNode ours = (await EntriesAsync(web)).Single();
         LogEvent theirs = sink.Events.Single(e => e.MessageTemplate.Text == "found");

@@ -24,9 +24,14 @@ public class ConsoleReporterTests
     {
         using var rig = new Rig();
         string columns = string.Join(", ", Enumerable.Range(0, 30).Select(i => $"o.Column{i}"));
-        TapperId id = rig.Tracer.Start(new string('n', 300), annotations: [Annotate.SqlQuery($"SELECT {columns}\nFROM Orders AS o\nLIMIT 1"), Annotate.Tag("odd", new string('\e', 300))]);
+        TapperId id = rig.Tracer.Start(
+            new string('n', 300),
+            annotations: [Annotate.SqlQuery($"SELECT {columns}\nFROM Orders AS o\nLIMIT 1"), Annotate.Tag("odd", new string('\e', 300))]);
         for (int depth = 0; depth < 60; depth++)
-            id = Tapper.StartSpan(id, "deep", annotations: [Annotate.Service(new string('s', 300)), Annotate.Tag("first", new string('a', 70)), Annotate.Tag("second", 2)]);
+            id = Tapper.StartSpan(
+                id,
+                "deep",
+                annotations: [Annotate.Service(new string('s', 300)), Annotate.Tag("first", new string('a', 70)), Annotate.Tag("second", 2)]);
         Tapper.Finish(id);
         using var output = new StringWriter();
         await new ConsoleReporter { Writer = output }.ReportAsync([await rig.Reporter.NextAsync()]);
@@ -41,7 +46,8 @@ public class ConsoleReporterTests
     [Fact]
     public async Task Json_has_one_span_on_each_line()
     {
-        ZipkinSpan[] spans = [.. (await PrintAsync(ConsoleFormat.Json)).TrimEnd().Split('\n').Select(line => JsonSerializer.Deserialize<ZipkinSpan>(line, StrictZipkin.Json))];
+        ZipkinSpan[] spans =
+            [.. (await PrintAsync(ConsoleFormat.Json)).TrimEnd().Split('\n').Select(line => JsonSerializer.Deserialize<ZipkinSpan>(line, StrictZipkin.Json))];
         Assert.Equal((4, "a\nb\e[31m"), (spans.Length, spans.Single(span => span.Name == "order").Tags["note"]));
     }
 

@@ -55,7 +55,9 @@ internal sealed class AgentSpan
                 if (key == "meta")
                     span.Meta.Add(reader.ReadString(), reader.ReadString());
                 else
-                    span.Metrics.Add(reader.ReadString(), reader.NextCode == MessagePackCode.Float32 ? throw new InvalidDataException("float32") : reader.ReadDouble());
+                    span.Metrics.Add(
+                        reader.ReadString(),
+                        reader.NextCode == MessagePackCode.Float32 ? throw new InvalidDataException("float32") : reader.ReadDouble());
             }
         }
         return span;

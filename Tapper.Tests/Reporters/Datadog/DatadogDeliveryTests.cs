@@ -11,7 +11,9 @@ public sealed class DatadogDeliveryTests() : HttpDeliverySuite("datadog")
         using Rig rig = NewRig($"url = \"unix://{socket}\"");
         rig.Finish(1);
         Assert.True(await rig.Tracer.FlushAsync());
-        Assert.Equal(("work", "/v0.4/traces", "true"), (agent.Items.Single(), agent.Requests.Single().Path, agent.Requests.Single().Headers["Datadog-Send-Real-Http-Status"]));
+        Assert.Equal(
+            ("work", "/v0.4/traces", "true"),
+            (agent.Items.Single(), agent.Requests.Single().Path, agent.Requests.Single().Headers["Datadog-Send-Real-Http-Status"]));
     }
 
     private protected override IEnumerable<string> NamesIn(Request request) => AgentSpan.Decode(request).Select(span => span.Name);

@@ -13,7 +13,9 @@ public sealed class DatadogFormatTests : IDisposable
     public async Task Spans_land_under_the_keys_that_Datadog_reads()
     {
         using Rig rig = NewRig("env = prod, version = 1.2, reporters.datadog.services.orders-db = db");
-        TapperId root = rig.Tracer.Join(TraceId.Parse("463ac35c9f6413adf8485a3953bb6124"), new SpanId(5), name: "GET /items/{id}", remote: new ServiceEndpoint(null, IPAddress.Loopback),
+        TapperId root = rig.Tracer.Join(TraceId.Parse("463ac35c9f6413adf8485a3953bb6124"), new SpanId(5), name: "GET /items/{id}", remote: new ServiceEndpoint(
+            null,
+            IPAddress.Loopback),
             annotations: [Annotate.HttpMethod("GET"), Annotate.HttpPath("/items/1"), Annotate.HttpStatusCode(500), Annotate.Tag("rows", 3), Annotate.Tag("big", long.MaxValue)]);
         TapperId query = Tapper.StartSpan(root, "query", annotations: [Annotate.Service("orders-db"), Annotate.SqlQuery("SELECT 1")]);
         Tapper.FinishSpan(Tapper.StartSpan(root, "plain", annotations: [Annotate.Tag("env", "own"), Annotate.Event("hit", attributes: [Annotate.Tag("n", 1)]), Annotate.Link(root.Context)]));
@@ -28,13 +30,19 @@ public sealed class DatadogFormatTests : IDisposable
             [("shop", "http.server.request", "GET /items/{id}", "web", 1.0), ("orders-db", "query", "SELECT 1", "sql", 1), ("shop", "plain", "plain", null, 0), ("shop", "get", "GET key", "cache", 0)],
             spans.Select(span => (span.Fields["service"], span.Name, span.Fields["resource"], span.Fields.GetValueOrDefault("type"), span.Metrics.GetValueOrDefault("_dd.top_level"))));
         (AgentSpan web, AgentSpan sql, AgentSpan plain) = (spans[0], spans[1], spans[2]);
-        Assert.Equal((0xf8485a3953bb6124, 5UL, 1767225600_000_000_000, 2_000_000L), (web.Fields["trace_id"], web.Fields["parent_id"], web.Fields["start"], web.Fields["duration"]));
+        Assert.Equal(
+            (0xf8485a3953bb6124, 5UL, 1767225600_000_000_000, 2_000_000L),
+            (web.Fields["trace_id"], web.Fields["parent_id"], web.Fields["start"], web.Fields["duration"]));
         Assert.Equal(
             $"_dd.p.dm=-0 _dd.p.tid=463ac35c9f6413ad big=9223372036854775807 env=prod http.client_ip=127.0.0.1 http.method=GET http.path=/items/1 http.status_code=500 http.url=/items/1 language=dotnet runtime-id={Product.RunId} span.kind=server version=1.2",
             string.Join(' ', web.Meta.Select(pair => $"{pair.Key}={pair.Value}").Order(StringComparer.Ordinal)));
         Assert.Equal((3, 1), (web.Metrics["rows"], web.Metrics["_sampling_priority_v1"]));
-        Assert.Equal((1, "late", "System.TimeoutException", "System.TimeoutException: late", "SELECT 1"), (sql.Fields["error"], sql.Meta["error.message"], sql.Meta["error.type"], sql.Meta["error.stack"], sql.Meta["sql.query"]));
-        Assert.Equal(("own", "1.2", """[{"name":"hit","time_unix_nano":1767225600000000000,"attributes":{"n":1}}]"""), (plain.Meta["env"], plain.Meta["version"], plain.Meta["events"]));
+        Assert.Equal(
+            (1, "late", "System.TimeoutException", "System.TimeoutException: late", "SELECT 1"),
+            (sql.Fields["error"], sql.Meta["error.message"], sql.Meta["error.type"], sql.Meta["error.stack"], sql.Meta["sql.query"]));
+        Assert.Equal(
+            ("own", "1.2", """[{"name":"hit","time_unix_nano":1767225600000000000,"attributes":{"n":1}}]"""),
+            (plain.Meta["env"], plain.Meta["version"], plain.Meta["events"]));
         Assert.Contains($"\"span_id\":\"{root.SpanId}\"", plain.Meta["_dd.span_links"]);
     }
 
@@ -60,7 +68,9 @@ public sealed class DatadogFormatTests : IDisposable
         foreach ((string key, string value) in tags)
             rig.Finish(1, key, Annotate.HttpPath("/"), Annotate.ErrorMessage("no"), Annotate.Event("\ud800"), Annotate.Tag(key, value));
         Assert.True(await rig.Tracer.FlushAsync());
-        Assert.Equal(tags.Select(tag => $"{tag.Key} {tag.Value}").Order(StringComparer.Ordinal), _agent.Items.Select(span => $"{span.Name} {span.Meta[span.Name]}").Order(StringComparer.Ordinal));
+        Assert.Equal(
+            tags.Select(tag => $"{tag.Key} {tag.Value}").Order(StringComparer.Ordinal),
+            _agent.Items.Select(span => $"{span.Name} {span.Meta[span.Name]}").Order(StringComparer.Ordinal));
     }
 
     [Fact]
@@ -80,7 +90,9 @@ public sealed class DatadogFormatTests : IDisposable
         rig.Finish(1);
         await rig.Tracer.FlushAsync();
         AgentSpan span = _agent.Items.Single();
-        Assert.Equal(("named", "stage", "set", "a:b", 2), (span.Fields["service"], span.Meta["env"], span.Meta["version"], span.Meta["team"], span.Metrics["_sampling_priority_v1"]));
+        Assert.Equal(
+            ("named", "stage", "set", "a:b", 2),
+            (span.Fields["service"], span.Meta["env"], span.Meta["version"], span.Meta["team"], span.Metrics["_sampling_priority_v1"]));
         Assert.False(rig.Tracer.Start("other").Sampled);
     }
 
@@ -102,7 +114,9 @@ public sealed class DatadogFormatTests : IDisposable
             """);
         bool IsKept(string name, Delta tag) => rig.Tracer.Start(name, annotations: [tag]).Sampled;
         Assert.Equal((false, true), (IsKept("a", Annotate.Tag("tier", "free")), IsKept("a", Annotate.Tag("tier", "gold"))));
-        Assert.Equal((false, true, true), (IsKept("job", Annotate.Resource("nightly")), IsKept("job", Annotate.Resource("daily")), IsKept("a", Annotate.Resource("nightly"))));
+        Assert.Equal(
+            (false, true, true),
+            (IsKept("job", Annotate.Resource("nightly")), IsKept("job", Annotate.Resource("daily")), IsKept("a", Annotate.Resource("nightly"))));
         Assert.False(IsKept("a", Annotate.HttpMethod("HEAD")));
         Assert.Empty(rig.Log.Lines);
     }
@@ -142,7 +156,9 @@ public sealed class DatadogFormatTests : IDisposable
             [Annotate.Tag("exception.type", "PostgresException"), Annotate.Tag("exception.message", "no table"), Annotate.Tag("exception.stacktrace", "at Read")]));
         await rig.Tracer.FlushAsync();
         AgentSpan span = _agent.Items.Single();
-        Assert.Equal(("sql", "SELECT 'ann'", "sql.query"), (span.Fields["type"], span.Fields["resource"], span.Meta.Single(tag => tag.Value.Contains("ann")).Key));
+        Assert.Equal(
+            ("sql", "SELECT 'ann'", "sql.query"),
+            (span.Fields["type"], span.Fields["resource"], span.Meta.Single(tag => tag.Value.Contains("ann")).Key));
         Assert.Equal(("PostgresException", "no table", "at Read"), (span.Meta["error.type"], span.Meta["error.message"], span.Meta["error.stack"]));
     }
 
@@ -178,5 +194,7 @@ public sealed class DatadogFormatTests : IDisposable
     }
 
     private Rig NewRig(string settings, string variables = "") =>
-        new($"reporters.datadog.url = \"{_agent.Url}\"\n{settings}", options => options.ReadVariable = Headers.Parse(variables).ToDictionary().GetValueOrDefault);
+        new(
+            $"reporters.datadog.url = \"{_agent.Url}\"\n{settings}",
+            options => options.ReadVariable = Headers.Parse(variables).ToDictionary().GetValueOrDefault);
 }

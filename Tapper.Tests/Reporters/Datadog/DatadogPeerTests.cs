@@ -7,7 +7,8 @@ namespace Tapping;
 /// <summary>The same request under Datadog's tracer for Node.js and under Tapper.</summary>
 public sealed class DatadogPeerTests
 {
-    private static readonly string s_modules = typeof(DatadogPeerTests).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(data => data.Key == "NodeModules").Value;
+    private static readonly string s_modules =
+        typeof(DatadogPeerTests).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(data => data.Key == "NodeModules").Value;
 
     // These describe that tracer itself, or repeat a field.
     private static readonly string[] s_nodesOwn = ["_dd.tags.process", "_dd.integration", "_dd.sdk.otlp_export", "_dd.svc_src", "service"];
@@ -16,7 +17,8 @@ public sealed class DatadogPeerTests
     [PeerFact]
     public async Task A_request_has_every_field_that_Datadogs_own_tracer_sends()
     {
-        await using Receiver<AgentSpan> theirAgent = new(request => request.Path == "/v0.4/traces" ? AgentSpan.Decode(request) : []), ourAgent = new(AgentSpan.Decode);
+        await using Receiver<AgentSpan> theirAgent =
+            new(request => request.Path == "/v0.4/traces" ? AgentSpan.Decode(request) : []), ourAgent = new(AgentSpan.Decode);
         using Process node = StartPeer(theirAgent.Url);
         try
         {
@@ -28,7 +30,9 @@ public sealed class DatadogPeerTests
             node.Kill();
         }
         await using var web = new WebRig(
-            app => app.MapGet("/items/{id}", () => Tapper.Ctx.Run("query", () => "ok", annotations: [Annotate.Service("orders-db"), Annotate.SqlQuery("SELECT 1")])),
+            app => app.MapGet(
+                "/items/{id}",
+                () => Tapper.Ctx.Run("query", () => "ok", annotations: [Annotate.Service("orders-db"), Annotate.SqlQuery("SELECT 1")])),
             $"service = shop, env = prod, version = 1.2, http.keep-query = [page], reporters.datadog {{ url = \"{ourAgent.Url}\", flush-interval = 0 }}");
         await RequestAsync(web.Url);
         await Wait.Until(() => ourAgent.Items.Count == 2);
@@ -55,7 +59,8 @@ public sealed class DatadogPeerTests
         await client.GetStringAsync(new Uri(server, "/items/7?page=2"));
     }
 
-    private static Process StartPeer(Uri agent) => Process.Start(new ProcessStartInfo("node", [Path.Join(AppContext.BaseDirectory, "Reporters/Datadog/peer.cjs")])
+    private static Process StartPeer(Uri agent) =>
+        Process.Start(new ProcessStartInfo("node", [Path.Join(AppContext.BaseDirectory, "Reporters/Datadog/peer.cjs")])
     {
         RedirectStandardOutput = true,
         Environment =

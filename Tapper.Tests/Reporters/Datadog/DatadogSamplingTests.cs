@@ -22,7 +22,8 @@ public sealed class DatadogSamplingTests : IDisposable
             Tapper.Finish(rig.Tracer.Join(new TraceId(0, id), default, name: "work"));
         Assert.True(await rig.Tracer.FlushAsync());
 
-        ILookup<bool, AgentSpan> byRate = _agent.Items.Skip(1).ToLookup(span => unchecked((ulong)span.Fields["trace_id"] * 1111111111111111111) <= ulong.MaxValue / 4);
+        ILookup<bool, AgentSpan> byRate =
+            _agent.Items.Skip(1).ToLookup(span => unchecked((ulong)span.Fields["trace_id"] * 1111111111111111111) <= ulong.MaxValue / 4);
         Assert.Equal((1, 0.25, null, "-1"), byRate[true].Select(Decision).Distinct().Single());
         Assert.Equal((0, 0.25, null, null), byRate[false].Select(Decision).Distinct().Single());
         Assert.Equal((401, 1 + byRate[true].Count()), (_agent.Items.Count, _other.Traces.Count));
@@ -37,7 +38,8 @@ public sealed class DatadogSamplingTests : IDisposable
     [InlineData("sampling.rate = 0", SamplingPriority.UserKeep, 2, null, null, "-4")]
     [InlineData("", SamplingPriority.UserDrop, -1, null, null, null)]
     [InlineData("reporters.datadog.default-priority = user-keep", null, 2, null, null, "-0")]
-    public async Task The_decision_is_recorded_and_propagated(string settings, SamplingPriority? byHand, int priority, double? agentRate, double? ruleRate, string maker)
+    public async Task The_decision_is_recorded_and_propagated(
+        string settings, SamplingPriority? byHand, int priority, double? agentRate, double? ruleRate, string maker)
     {
         using Rig rig = NewRig(settings);
         TapperId id = rig.Tracer.Start("work");

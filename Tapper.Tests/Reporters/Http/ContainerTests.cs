@@ -32,7 +32,9 @@ public sealed class ContainerTests : IDisposable
     [LinuxFact]
     public async Task Datadogs_agent_is_told_the_id_or_else_the_cgroups_inode()
     {
-        string Sent() => string.Join(' ', DatadogVariables.OriginHeaders(new Container(_root.Folder), new Variables(_ => null, null)).Select(header => $"{header.Key}={header.Value}"));
+        string Sent() => string.Join(
+            ' ',
+            DatadogVariables.OriginHeaders(new Container(_root.Folder), new Variables(_ => null, null)).Select(header => $"{header.Key}={header.Value}"));
         _root.Write("proc/self/cgroup", $"0::/docker/{Id}");
         Assert.Equal($"Datadog-Container-ID={Id} Datadog-Entity-ID=ci-{Id}", Sent());
 
@@ -40,7 +42,8 @@ public sealed class ContainerTests : IDisposable
         Assert.Empty(Sent());
         string group = Directory.CreateDirectory(Path.Join(_root.Folder, "sys/fs/cgroup")).FullName;
         File.CreateSymbolicLink(Path.Join(_root.Folder, "proc/self/ns/cgroup"), "cgroup:[4026532000]");
-        (_, string inode, _) = await Process.Start(new ProcessStartInfo("stat", ["-c", "%i", group]) { RedirectStandardOutput = true, RedirectStandardError = true }).EndAsync();
+        (_, string inode, _) =
+            await Process.Start(new ProcessStartInfo("stat", ["-c", "%i", group]) { RedirectStandardOutput = true, RedirectStandardError = true }).EndAsync();
         Assert.Equal($"Datadog-Entity-ID=in-{inode.Trim()}", Sent());
     }
 

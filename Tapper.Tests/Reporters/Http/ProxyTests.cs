@@ -8,7 +8,8 @@ public sealed class ProxyTests
         await using Receiver<OtlpSpan> collector = new(OtlpSpan.Decode), proxy = new(OtlpSpan.Decode);
         proxy.Fail(403);
         string address = $"http://ann:CANARY@{proxy.Url.Authority}";
-        (_, string output, _) = await ChildProcess.RunAsync(Report, ("http_proxy", address), ("HTTP_PROXY", address), ("no_proxy", ""), ("NO_PROXY", ""), ("COLLECTOR", $"{collector.Url}"));
+        (_, string output, _) = await ChildProcess.RunAsync(
+            Report, ("http_proxy", address), ("HTTP_PROXY", address), ("no_proxy", ""), ("NO_PROXY", ""), ("COLLECTOR", $"{collector.Url}"));
         Assert.Equal(($"1 http://collector.invalid/v1/traces through the proxy {proxy.Url} answered 403", 1), (output, proxy.Requests.Count));
     }
 

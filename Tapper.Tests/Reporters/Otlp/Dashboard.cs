@@ -8,7 +8,8 @@ namespace Tapping;
 /// <summary>The Aspire dashboard on loopback: a real OTLP receiver that gives back what it stored.</summary>
 internal sealed class Dashboard : IDisposable
 {
-    public static readonly string Program = typeof(Dashboard).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().SingleOrDefault(data => data.Key == "Dashboard")?.Value;
+    public static readonly string Program =
+        typeof(Dashboard).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().SingleOrDefault(data => data.Key == "Dashboard")?.Value;
 
     private readonly Scratch _home = new();
     private readonly TaskCompletionSource<string> _api = new(), _otlp = new(), _grpc = new();

@@ -26,7 +26,8 @@ public sealed class OtlpConnectionTests : IDisposable
     {
         using X509Certificate2 servers = NewCertificate("server"), root = NewCertificate("root", isAuthority: true);
         using X509Certificate2 middle = NewCertificate("middle", root, isAuthority: true), own = NewCertificate("own", middle);
-        var policy = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck, CustomTrustStore = { root } };
+        var policy =
+            new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck, CustomTrustStore = { root } };
         await using var secure = new Receiver<OtlpSpan>(OtlpSpan.Decode, isGrpc: protocol == "grpc", tls: new HttpsConnectionAdapterOptions
         {
             ServerCertificate = servers,

@@ -13,7 +13,8 @@ public sealed class OtlpFormatTests : IDisposable
     public async Task A_trace_arrives_with_its_kinds_types_events_links_and_status()
     {
         using Rig rig = NewRig("env = prod, version = 1.2, reporters.otlp { gzip = on, resource.host.name = web1 }");
-        TapperId root = rig.Tracer.Join(Headers.Read(HeaderFormat.W3C, "traceparent: 00-463ac35c9f6413adf8485a3953bb6124-a2fb4a1d1a96d312-03 | tracestate: a=b"), "get");
+        TapperId root =
+            rig.Tracer.Join(Headers.Read(HeaderFormat.W3C, "traceparent: 00-463ac35c9f6413adf8485a3953bb6124-a2fb4a1d1a96d312-03 | tracestate: a=b"), "get");
         TapperId child = Tapper.StartSpan(root, "query", kind: SpanKind.Client, remote: new ServiceEndpoint("db", IPAddress.Loopback, 5432), annotations:
         [
             Annotate.Service("orders-db"), Annotate.Tag("text", "x"), Annotate.Tag("flag", false), Annotate.Tag("whole", -5), Annotate.Tag("real", 1.5), Annotate.Tag("bytes", "ab"u8),
@@ -44,7 +45,9 @@ public sealed class OtlpFormatTests : IDisposable
         using Rig rig = NewRig();
         Tapper.Finish(rig.Tracer.Join(new TraceId(0, 7), new SpanId(8)));
         await rig.Tracer.FlushAsync();
-        Assert.Equal(("7".PadLeft(32, '0'), "8".PadLeft(16, '0'), "unnamed"), (_server.Items.Single().Fields.Hex(1), _server.Items.Single().Fields.Hex(4), _server.Items.Single().Name));
+        Assert.Equal(
+            ("7".PadLeft(32, '0'), "8".PadLeft(16, '0'), "unnamed"),
+            (_server.Items.Single().Fields.Hex(1), _server.Items.Single().Fields.Hex(4), _server.Items.Single().Name));
     }
 
     [Fact]
@@ -55,7 +58,9 @@ public sealed class OtlpFormatTests : IDisposable
         foreach ((string key, string value) in tags)
             rig.Finish(1, "n" + key, Annotate.Tag(key, value));
         Assert.True(await rig.Tracer.FlushAsync());
-        Assert.Equal(tags.Select(tag => $"n{tag.Key} {tag.Value}").Order(StringComparer.Ordinal), _server.Items.Select(span => $"{span.Name} {span.Attributes[span.Name[1..]]}").Order(StringComparer.Ordinal));
+        Assert.Equal(
+            tags.Select(tag => $"n{tag.Key} {tag.Value}").Order(StringComparer.Ordinal),
+            _server.Items.Select(span => $"{span.Name} {span.Attributes[span.Name[1..]]}").Order(StringComparer.Ordinal));
     }
 
     [Theory]
@@ -74,7 +79,14 @@ public sealed class OtlpFormatTests : IDisposable
     public async Task A_spans_own_tag_outranks_a_derived_one_and_a_rule_may_name_either_key()
     {
         using Rig rig = NewRig("reporters.otlp.names = opentelemetry, redaction.redact = [db.query.text, http.path]");
-        rig.Finish(1, "work", Annotate.HttpMethod("BREW"), Annotate.HttpUrl("https://tea.example/pot"), Annotate.HttpPath("/CANARY"), Annotate.SqlQuery("CANARY"), Annotate.Tag("db.system.name", "own"));
+        rig.Finish(
+            1,
+            "work",
+            Annotate.HttpMethod("BREW"),
+            Annotate.HttpUrl("https://tea.example/pot"),
+            Annotate.HttpPath("/CANARY"),
+            Annotate.SqlQuery("CANARY"),
+            Annotate.Tag("db.system.name", "own"));
         await rig.Tracer.FlushAsync();
         Assert.Equal(
             "db.query.text=REDACTED db.system.name=own http.request.method=_OTHER http.request.method_original=BREW server.address=tea.example server.port=443 url.full=https://tea.example/pot url.path=REDACTED",

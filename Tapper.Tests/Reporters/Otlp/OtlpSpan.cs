@@ -7,7 +7,9 @@ internal sealed record OtlpSpan(Dictionary<string, object> Resource, Proto Scope
 
     public static IEnumerable<OtlpSpan> Decode(Request request)
     {
-        Assert.Equal(request.Path.EndsWith("TraceService/Export", StringComparison.Ordinal) ? "application/grpc" : "application/x-protobuf", request.Headers["Content-Type"]);
+        Assert.Equal(
+            request.Path.EndsWith("TraceService/Export", StringComparison.Ordinal) ? "application/grpc" : "application/x-protobuf",
+            request.Headers["Content-Type"]);
         List<OtlpSpan> spans =
         [
             .. from resource in new Proto(request.Body).All(1)

@@ -104,7 +104,8 @@ public sealed class OtlpVariableTests : IDisposable
     public void The_sampler_variable_decides_unless_a_setting_does(string sampler, string settings, bool keepsNew, bool keepsSampled, bool keepsUnsampled)
     {
         using Rig rig = NewRig($"OTEL_TRACES_SAMPLER: {sampler} | OTEL_TRACES_SAMPLER_ARG: 0", settings);
-        bool Keeps(string flags) => rig.Tracer.Join(rig.Tracer.Headers.Read($"traceparent: 00-463ac35c9f6413adf8485a3953bb6124-a2fb4a1d1a96d312-{flags}")).Sampled;
+        bool Keeps(string flags) =>
+            rig.Tracer.Join(rig.Tracer.Headers.Read($"traceparent: 00-463ac35c9f6413adf8485a3953bb6124-a2fb4a1d1a96d312-{flags}")).Sampled;
         Assert.Equal((keepsNew, keepsSampled, keepsUnsampled), (rig.Tracer.Start("new").Sampled, Keeps("01"), Keeps("00")));
     }
 
@@ -134,7 +135,8 @@ public sealed class OtlpVariableTests : IDisposable
     [InlineData("reporters.null {}", "null")]
     public async Task A_host_without_a_reporter_adds_the_platforms_endpoint(string settings, string reporters)
     {
-        await using var web = new WebRig(hocon: settings, hasTapper: false, build: builder => builder.AddTapper(options => options.ReadVariable = _variables.GetValueOrDefault));
+        await using var web =
+            new WebRig(hocon: settings, hasTapper: false, build: builder => builder.AddTapper(options => options.ReadVariable = _variables.GetValueOrDefault));
         Assert.Equal(reporters.Split(' '), web.Tracer.Stats.Reporters.Select(reporter => reporter.Name));
     }
 
@@ -143,6 +145,8 @@ public sealed class OtlpVariableTests : IDisposable
     private Rig NewRig(string variables, string settings = "")
     {
         Set(variables);
-        return new Rig($"reporters.otlp.timeout = {(variables.Contains("TIMEOUT") ? "null" : "60s")}\n{settings}", options => options.ReadVariable = _variables.GetValueOrDefault);
+        return new Rig(
+            $"reporters.otlp.timeout = {(variables.Contains("TIMEOUT") ? "null" : "60s")}\n{settings}",
+            options => options.ReadVariable = _variables.GetValueOrDefault);
     }
 }

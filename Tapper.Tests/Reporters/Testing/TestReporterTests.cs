@@ -4,7 +4,9 @@ public class TestReporterTests
 {
     [Fact]
     public async Task Waiting_in_vain_says_what_to_check() =>
-        Assert.Contains("sampled and finished", (await Assert.ThrowsAsync<TimeoutException>(() => new TestReporter { Patience = TimeSpan.Zero }.NextAsync())).Message);
+        Assert.Contains(
+            "sampled and finished",
+            (await Assert.ThrowsAsync<TimeoutException>(() => new TestReporter { Patience = TimeSpan.Zero }.NextAsync())).Message);
 
     [Fact]
     public async Task Parallel_waiters_each_get_their_own_trace()

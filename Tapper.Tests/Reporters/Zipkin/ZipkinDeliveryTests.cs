@@ -8,7 +8,9 @@ public sealed class ZipkinV2DeliveryTests() : HttpDeliverySuite("zipkin")
         using Rig rig = NewRig("gzip = on");
         rig.Finish(1);
         await rig.Tracer.FlushAsync();
-        Assert.Equal(("work", "gzip", "0"), (Server.Items.Single(), Server.Requests.Single().Headers["Content-Encoding"], Server.Requests.Single().Headers["b3"]));
+        Assert.Equal(
+            ("work", "gzip", "0"),
+            (Server.Items.Single(), Server.Requests.Single().Headers["Content-Encoding"], Server.Requests.Single().Headers["b3"]));
     }
 
     [Fact]

@@ -35,7 +35,8 @@ public sealed class ZipkinFormatTests : IAsyncLifetime, IDisposable
     [MemberData(nameof(Cases))]
     public void The_test_collector_converts_v1_as_Zipkin_does(string name)
     {
-        string[] Convert() => [.. s_cases[name].GetProperty("v1").Deserialize<ZipkinV1Span>(StrictZipkin.Json).ToV2().Select(span => StrictZipkin.Normalize(span).ToString())];
+        string[] Convert() =>
+            [.. s_cases[name].GetProperty("v1").Deserialize<ZipkinV1Span>(StrictZipkin.Json).ToV2().Select(span => StrictZipkin.Normalize(span).ToString())];
         if (s_cases[name].GetProperty("v2").Deserialize<ZipkinSpan[]>(StrictZipkin.Json) is { } expected)
             Assert.Equal(expected.Select(span => span.ToString()), Convert());
         else
@@ -52,11 +53,15 @@ public sealed class ZipkinFormatTests : IAsyncLifetime, IDisposable
         ZipkinSpan[] expected = s_cases[name].GetProperty("v2").Deserialize<ZipkinSpan[]>(StrictZipkin.Json);
         DateTimeOffset start = DateTimeOffset.UnixEpoch.AddTicks(expected[0].Timestamp * 10);
         ServiceEndpoint remote = expected[0].RemoteEndpoint is { } given ? new(given.ServiceName, IPAddress.Parse(given.Ipv4 ?? given.Ipv6), given.Port) : null;
-        var context = new TraceContext { TraceId = TraceId.Parse(expected[0].TraceId), SpanId = expected[0].ParentId is { } parent ? SpanId.Parse(parent) : default };
+        var context =
+            new TraceContext { TraceId = TraceId.Parse(expected[0].TraceId), SpanId = expected[0].ParentId is { } parent ? SpanId.Parse(parent) : default };
         TapperId id = _rig.Tracer.Join(context, "work", Enum.Parse<SpanKind>(expected[0].Kind, ignoreCase: true), remote, timestamp: start,
             annotations: [.. expected.SelectMany((span, i) => span.Tags.Select(tag => Annotate.Tag(tag.Key, tag.Value, i == 0 ? null : s_stock)))]);
         if (expected is [_, { Shared: true }])
-            Tapper.UpdateSpan(Tapper.UpdateSpan(id, start.AddMicroseconds(100), Annotate.ServerReceive(s_stock)), start.AddMicroseconds(800), Annotate.ServerSend(s_stock));
+            Tapper.UpdateSpan(
+                Tapper.UpdateSpan(id, start.AddMicroseconds(100), Annotate.ServerReceive(s_stock)),
+                start.AddMicroseconds(800),
+                Annotate.ServerSend(s_stock));
         Tapper.Finish(id, timestamp: start.AddMicroseconds(900));
         Assert.Equal(expected.Select(span => (span with { Id = id.SpanId.ToString() }).ToString()), (await ArrivedAsync()).Select(span => span.ToString()));
     }
@@ -67,7 +72,9 @@ public sealed class ZipkinFormatTests : IAsyncLifetime, IDisposable
         _rig.Tracer.Join(TraceId.Parse("463ac35c9f6413adf8485a3953bb6124"), new SpanId(2), debug: true, name: "stuck");
         _rig.Time.Advance(Rig.Ttl);
         ZipkinSpan span = Assert.Single(await ArrivedAsync());
-        Assert.Equal(("463ac35c9f6413adf8485a3953bb6124", true, true, 30_000_000, "timeout"), (span.TraceId, span.Shared, span.Debug, span.Duration, Assert.Single(span.Annotations).Value));
+        Assert.Equal(
+            ("463ac35c9f6413adf8485a3953bb6124", true, true, 30_000_000, "timeout"),
+            (span.TraceId, span.Shared, span.Debug, span.Duration, Assert.Single(span.Annotations).Value));
     }
 
     [Fact]
@@ -96,12 +103,16 @@ public sealed class ZipkinFormatTests : IAsyncLifetime, IDisposable
         Gen<ServiceEndpoint> place = Gen.OneOf(new[] { null, null, s_stock });
         Gen<Delta> delta = Gen.OneOf(
             Gen.Select(Seeded.NastyText, Seeded.NastyText, place, (key, value, endpoint) => Annotate.Tag("k" + key, value, endpoint)),
-            Gen.Select(Gen.OneOf(Seeded.NastyText, Gen.OneOf("cs", "cr", "sr", "ss", "ms", "mr", "ws", "wr")), place, (value, endpoint) => Annotate.Event(value, endpoint)),
+            Gen.Select(
+                Gen.OneOf(Seeded.NastyText, Gen.OneOf("cs", "cr", "sr", "ss", "ms", "mr", "ws", "wr")),
+                place,
+                (value, endpoint) => Annotate.Event(value, endpoint)),
             Gen.OneOf(Annotate.Error(), Annotate.Async(), Annotate.ClientAddress(s_stock), Annotate.ServerAddress(s_stock)));
         var written = new Dictionary<string, string>();
         foreach ((string text, SpanKind kind, Delta[] deltas, int ending, bool joins) in Gen.Select(Seeded.NastyText, Gen.Enum<SpanKind>(), delta.Array[0, 5], Gen.Int[0, 2], Gen.Bool).Cases(1500))
         {
-            TapperId id = _rig.Tracer.Join(new TraceId(0, (ulong)written.Count + 1), new SpanId(joins ? 7UL : 0), name: text, kind: kind, annotations: [Annotate.Tag("t" + text, text)]);
+            TapperId id = _rig.Tracer.Join(
+                new TraceId(0, (ulong)written.Count + 1), new SpanId(joins ? 7UL : 0), name: text, kind: kind, annotations: [Annotate.Tag("t" + text, text)]);
             written[id.TraceId.ToString()] = text;
             Array.ForEach(deltas, change => _rig.Pass(Tapper.UpdateSpan(id, change).Sampled ? 0.01 : 0));
             if (ending > 0)
@@ -118,7 +129,9 @@ public sealed class ZipkinFormatTests : IAsyncLifetime, IDisposable
     {
         _rig.Finish(1, "call", Annotate.ServerAddress(s_stock), Annotate.ErrorMessage("no"), Annotate.Tag("k", "v", s_stock), Annotate.Event("sr", s_stock));
         ZipkinSpan span = Assert.Single(await ArrivedAsync());
-        Assert.Equal(("CLIENT", "stock", "no", "v", "stock: sr"), (span.Kind, span.RemoteEndpoint.ServiceName, span.Tags["error"], span.Tags["stock.k"], span.Annotations.Single().Value));
+        Assert.Equal(
+            ("CLIENT", "stock", "no", "v", "stock: sr"),
+            (span.Kind, span.RemoteEndpoint.ServiceName, span.Tags["error"], span.Tags["stock.k"], span.Annotations.Single().Value));
     }
 
     [Theory]
@@ -144,7 +157,8 @@ public sealed class ZipkinFormatTests : IAsyncLifetime, IDisposable
     [InlineData("", 0, 203, 65)]
     public async Task A_span_that_the_collector_refuses_is_found_and_costs_no_other(string refused, int arrived, int dropped, int mostRequests)
     {
-        _v2.Intercept = (context, request) => Task.FromResult(StrictZipkin.Decode(request).Any(span => span.Name.Contains(refused)) && _v2.Refuse(context, 400));
+        _v2.Intercept =
+            (context, request) => Task.FromResult(StrictZipkin.Decode(request).Any(span => span.Name.Contains(refused)) && _v2.Refuse(context, 400));
         _rig.Finish(77);
         _rig.Finish(3, "bad");
         _rig.Finish(123);

@@ -46,7 +46,8 @@ internal sealed record ZipkinV1Span(
         if (cs is not null && sr is not null)
         {
             ZipkinSpan client = PartOf(cs.Endpoint), server = cs.Endpoint.ServiceName == sr.Endpoint.ServiceName ? NewPart(sr.Endpoint) : PartOf(sr.Endpoint);
-            (client.Kind, server.Kind, server.Shared, server.Timestamp, server.Duration) = ("CLIENT", "SERVER", true, sr.Timestamp, ss?.Timestamp - sr.Timestamp ?? 0);
+            (client.Kind, server.Kind, server.Shared, server.Timestamp, server.Duration) =
+                ("CLIENT", "SERVER", true, sr.Timestamp, ss?.Timestamp - sr.Timestamp ?? 0);
             Time(cs, cr);
             return;
         }
