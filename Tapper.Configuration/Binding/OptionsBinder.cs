@@ -90,7 +90,9 @@ internal sealed class OptionsBinder(Problems problems)
         }
         catch (FormatException fault)
         {
-            problems.Add(path, fault.Message, node.Origin);
+            bool isOff = node is ConfigText { Value: "off" or "false" or "False" };
+            string? advice = isOff ? setting.Property.DeclaringType?.GetCustomAttribute<TurnOffAttribute>()?.Advice : null;
+            problems.Add(path, advice is null ? fault.Message : $"{fault.Message} {advice}", node.Origin);
             return null;
         }
     }

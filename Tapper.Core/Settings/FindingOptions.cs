@@ -1,6 +1,7 @@
 namespace Tapping;
 
 /// <summary>When something in a trace counts as a problem. See <c>FinishedTrace.Findings</c>.</summary>
+[TurnOff("To turn a kind of finding off, list it in tapper.findings.ignore.")]
 public sealed class FindingOptions : ISelfChecking
 {
     /// <summary>Whether the local root gets the tag <c>tapper.findings</c>, with the kinds that were found. Default false.</summary>

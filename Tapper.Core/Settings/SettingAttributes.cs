@@ -20,3 +20,10 @@ internal sealed class SecretAttribute : Attribute;
 /// <summary>The property has no key in configuration files.</summary>
 [AttributeUsage(AttributeTargets.Property)]
 internal sealed class CodeOnlyAttribute : Attribute;
+
+/// <summary>What to tell someone who wrote <c>off</c> for one of this section's settings that is not a switch.</summary>
+[AttributeUsage(AttributeTargets.Class)]
+internal sealed class TurnOffAttribute(string advice) : Attribute
+{
+    public string Advice { get; } = advice;
+}
