@@ -43,7 +43,9 @@ public sealed class ShareOptions : ISelfChecking
         if (!IsOn && (Redis is not null || Name != UsualName))
             return "tapper.sampling.share has neither redis nor channel, so sharing is off.";
         if (IsOn && keep.Timeouts && Hold <= ttl)
-            return "A trace that times out is kept too late for other services' parts. Make tapper.sampling.share.hold longer than tapper.ttl.";
+            return "A trace that times out may be kept too late for other services' parts. Make tapper.sampling.share.hold longer than tapper.ttl.";
+        if (IsOn && Hold <= keep.SlowerThan)
+            return "A slow trace is kept too late for other services' parts. Make tapper.sampling.share.hold longer than tapper.sampling.keep.slower-than.";
         return null;
     }
 

@@ -19,6 +19,14 @@ internal sealed class TraceSharing : IDisposable
 {
     private const int LooksInHold = 6;
 
+    private const string OverSendLimit = "Some kept traces lack other services' parts, because more are kept than tapper.sampling.share.send-limit "
+        + "lets this instance publish. If that is usual, raise it.";
+
+    private const string OverObeyLimit = "Some kept traces lack this instance's part, because more ids come than tapper.sampling.share.obey-limit "
+        + "lets it obey. If that is usual, raise it.";
+
+    private const string TooLate = "A trace was kept after this instance had dropped its part. Raise tapper.sampling.share.hold or hold-bytes.";
+
     private static readonly TimeSpan s_timeToSendAtStop = TimeSpan.FromSeconds(1);
 
     private readonly Recorder _recorder;
@@ -103,6 +111,7 @@ internal sealed class TraceSharing : IDisposable
         else
         {
             Interlocked.Increment(ref _counts.NotSent);
+            _recorder.Warnings.Raise("share send-limit", OverSendLimit);
         }
 
         Release(id);
@@ -153,6 +162,7 @@ internal sealed class TraceSharing : IDisposable
         if (!_obeyLimit.TryTake())
         {
             Interlocked.Increment(ref _counts.Ignored);
+            _recorder.Warnings.Raise("share obey-limit", OverObeyLimit);
             return;
         }
 
@@ -164,7 +174,11 @@ internal sealed class TraceSharing : IDisposable
     private void Release(TraceId id)
     {
         if (_dropped.Remove(id))
+        {
             Interlocked.Increment(ref _counts.TooLate);
+            _recorder.Warnings.Raise("share hold", TooLate);
+        }
+
         foreach (FinishedTrace part in _held.Take(id))
         {
             part.Verdict = Verdict.KeptElsewhere;

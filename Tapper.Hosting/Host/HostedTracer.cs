@@ -26,7 +26,7 @@ internal sealed class HostedTracer : IDisposable, IAsyncDisposable
     /// <summary>Takes the host's logger. That cannot be done in the constructor, since a logging provider may need the tracer.</summary>
     public void Attach(IServiceProvider services)
     {
-        _logger.Target = services.GetRequiredService<ILoggerFactory>().CreateLogger("Tapper");
+        _logger.Attach(services.GetRequiredService<ILoggerFactory>().CreateLogger("Tapper"));
         _watcher ??= new SettingsWatcher(_settings, Tracer, _logger);
     }
 
@@ -44,25 +44,8 @@ internal sealed class HostedTracer : IDisposable, IAsyncDisposable
 
     private void Leave()
     {
+        _logger.StopWaiting();
         _watcher?.Dispose();
         DefaultTracer.RemoveHost(Tracer);
-    }
-
-    private sealed class DeferredLogger : ILogger
-    {
-        public ILogger? Target { get; set; }
-
-        public IDisposable? BeginScope<TState>(TState state)
-            where TState : notnull => Target?.BeginScope(state);
-
-        public bool IsEnabled(LogLevel logLevel) => Target?.IsEnabled(logLevel) ?? true;
-
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
-        {
-            if (Target is { } target)
-                target.Log(logLevel, eventId, state, exception, formatter);
-            else
-                WarningWriter.For(null)(formatter(state, exception));
-        }
     }
 }

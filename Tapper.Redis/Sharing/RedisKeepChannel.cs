@@ -8,6 +8,8 @@ namespace Tapping;
 public sealed class RedisKeepChannel : IKeepChannel, IDisposable
 {
     private const int LongestSilenceSeconds = 10;
+    private const string NoConnection = "There is no connection to Redis. Check that it is up, and check its address, password and TLS settings";
+    private const string LoginRefused = "Redis refused the login. Check the user, the password and the TLS certificates";
 
     private readonly Lazy<Task<IConnectionMultiplexer>> _connection;
     private readonly bool _ownsConnection;
@@ -72,13 +74,29 @@ public sealed class RedisKeepChannel : IKeepChannel, IDisposable
             _connection.Value.ContinueWith(made => made.Result.Dispose(), default, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default);
     }
 
+    // The library tells why it is not connected only in a command's exception. With our backlog policy, that comes at once.
+    private static async Task<bool> IsLoginRefusedAsync(IConnectionMultiplexer connection)
+    {
+        try
+        {
+            await connection.GetDatabase().PingAsync().ConfigureAwait(false);
+            return false;
+        }
+        catch (RedisException fault)
+        {
+            return fault is RedisConnectionException { FailureType: ConnectionFailureType.AuthenticationFailure }
+                || fault.InnerException is RedisConnectionException { FailureType: ConnectionFailureType.AuthenticationFailure };
+        }
+    }
+
     private async Task<ISubscriber> SubscriberAsync(CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
         IConnectionMultiplexer connection = await _connection.Value.WaitAsync(cancellationToken).ConfigureAwait(false);
-        return connection.IsConnected
-            ? connection.GetSubscriber()
-            : throw new IOException("There is no connection to Redis. Check that it is up, and check its address, password and TLS settings");
+        if (connection.IsConnected)
+            return connection.GetSubscriber();
+        bool isRefused = _ownsConnection && await IsLoginRefusedAsync(connection).ConfigureAwait(false);
+        throw new IOException(isRefused ? LoginRefused : NoConnection);
     }
 
     [AttributeUsage(AttributeTargets.Assembly)]

@@ -41,14 +41,24 @@ public sealed class BrokenChannelTests : SharingRig
         await rig.Log.LineWith("so sharing is off");
     }
 
-    [Fact]
-    public async Task A_hold_that_ends_before_a_trace_can_time_out_warns()
+    [Theory]
+    [InlineData("timeouts = on", "longer than tapper.ttl")]
+    [InlineData("slower-than = 35s", "longer than tapper.sampling.keep.slower-than")]
+    public async Task A_hold_that_ends_before_a_rule_can_decide_warns(string rule, string advice)
     {
-        Rig enough = await NewAsync("sampling { keep.timeouts = on, share.hold = 40s }");
-        Rig tooShort = await NewAsync("sampling.keep.timeouts = on");
+        Rig enough = await NewAsync($"sampling {{ keep.{rule}, share.hold = 40s }}");
+        Rig tooShort = await NewAsync($"sampling.keep.{rule}");
 
-        await tooShort.Log.LineWith("Make tapper.sampling.share.hold longer than tapper.ttl");
+        await tooShort.Log.LineWith(advice);
         Assert.Empty(enough.Log.Lines);
+    }
+
+    [Fact]
+    public async Task A_warning_of_the_tracers_start_goes_to_the_hosts_logger()
+    {
+        await using var web = new WebRig(hocon: "sampling.share.name = production");
+
+        await web.Log.LineWith("so sharing is off");
     }
 
     [Fact]

@@ -47,6 +47,24 @@ public sealed class RedisChannelTests : IDisposable
         Assert.True(connection.IsConnected);
     }
 
+    [RedisFact]
+    public async Task A_wrong_password_is_told_from_a_server_that_is_down()
+    {
+        _server = new ServerProcess([RedisProgram, "--bind", "127.0.0.1", "--port", $"{_port}", "--save", "", "--requirepass", "right"]);
+        await using ConnectionMultiplexer connection = await ConnectionMultiplexer.ConnectAsync($"{Address},password=right,abortConnect=false");
+        await Wait.Until(() => connection.IsConnected);
+
+        Assert.StartsWith("Redis refused the login", await FailureOfAsync($"{Address},password=wrong"));
+        Assert.StartsWith("Redis refused the login", await FailureOfAsync(Address));
+        Assert.StartsWith("There is no connection", await FailureOfAsync($"127.0.0.1:{Loopback.FreePort()}"));
+    }
+
+    private static async Task<string> FailureOfAsync(string configuration)
+    {
+        using var channel = new RedisKeepChannel($"{configuration},connectTimeout=2000,connectRetry=1");
+        return (await Assert.ThrowsAsync<IOException>(() => channel.SubscribeAsync("name", _ => { }, default))).Message;
+    }
+
     private async Task RunAsync(Func<IDisposable> startServer)
     {
         _server = startServer();

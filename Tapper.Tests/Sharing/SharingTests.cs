@@ -118,6 +118,7 @@ public sealed class SharingTests : SharingRig
 
         Assert.Empty(await NamesAsync(rig));
         Assert.Equal((1, 1, 0), (rig.Stats.DroppedByReason[DropReason.NotSampled], rig.Stats.Sharing.IdsTooLate, rig.Stats.Sharing.HeldBytes));
+        await rig.Log.LineWith("Raise tapper.sampling.share.hold or hold-bytes");
     }
 
     [Fact]
@@ -150,6 +151,8 @@ public sealed class SharingTests : SharingRig
 
         Assert.Equal(25, (await failing.SpansAsync()).Count);
         await Wait.Until(() => failing.Stats.Sharing is { IdsSent: 10, IdsNotSent: 15 } && obeying.Stats.Sharing is { IdsObeyed: 4, IdsIgnored: 6 });
+        await failing.Log.LineWith("tapper.sampling.share.send-limit");
+        await obeying.Log.LineWith("tapper.sampling.share.obey-limit");
     }
 
     [Fact]

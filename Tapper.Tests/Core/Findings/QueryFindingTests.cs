@@ -119,6 +119,7 @@ public sealed class QueryFindingTests : IDisposable
 
         Assert.Equal([FindingKinds.RepeatedQuery], findings.Select(finding => finding.Kind));
         Assert.Contains("tapper.findings.ignore", Assert.Throws<TapperConfigurationException>(() => new Rig("findings.ignore = [n+1]")).Message);
+        Assert.Contains("tapper.findings.ignore", Assert.Throws<TapperConfigurationException>(() => new Rig("findings.slow-query = off")).Message);
     }
 
     [Fact]
