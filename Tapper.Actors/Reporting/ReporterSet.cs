@@ -28,6 +28,8 @@ internal sealed class ReporterSet(Recorder recorder, ConfiguredReporter[] config
 
     public TraceSharing? Sharing => sharing;
 
+    public EarlyJudge? EarlyJudge { get; } = sharing is null ? null : new EarlyJudge(gate, sharing);
+
     public SpanPool Pool { get; } = new();
 
     public bool WantsPassedOver => gate.WantsPassedOver;

@@ -28,7 +28,7 @@ internal sealed class TraceActor(Recorder recorder, TraceScheduler scheduler, Re
             _builder.Apply(trace, calls);
             if (calls.CollectAgainAt is { } collectAgainAt)
             {
-                long judgeAgainAt = _builder.JudgeEarly(scheduler.Now) ?? long.MaxValue;
+                long judgeAgainAt = reporters.EarlyJudge?.Look(trace, _builder.Held, _builder.IsAsync, scheduler.Now) ?? long.MaxValue;
                 AttendToLive(trace);
                 return Math.Min(collectAgainAt, judgeAgainAt);
             }

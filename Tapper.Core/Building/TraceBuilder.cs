@@ -44,6 +44,8 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
 
     public ReadOnlySpan<FinishedSpan> Held => _spans.All;
 
+    public bool IsAsync => _editor.AsyncSince != 0;
+
     public bool WithholdsRoot => _rootPlace == RootPlace.Withheld;
 
     /// <summary>Applies the calls in order. If the trace is over, it has then been reported.</summary>
@@ -71,16 +73,6 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
         _lastChunkAt = now;
         if (_finishedChildren > 0 && !outlet.Gate.NeedsWhole(_trace))
             ReportChunk();
-    }
-
-    /// <summary>Lets tail sampling judge a trace that runs long. Gives the time for the next look, or null if none is needed.</summary>
-    public long? JudgeEarly(long now)
-    {
-        if (outlet.Gate.EarlyJudgingInterval(_trace) is not { } interval)
-            return null;
-        if (now - _trace.StartedAt >= interval)
-            outlet.Gate.JudgeEarly(_trace, _spans.All, LongestOpenAt(now));
-        return now + interval;
     }
 
     /// <summary>Reports the finished root with its finished children, while the independent spans go on.</summary>
@@ -111,23 +103,6 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
     {
         span.EndTime = Math.Max(time, span.StartTime + UnixTicks.PerMicrosecond);
         span.Ending = ending;
-    }
-
-    private TimeSpan LongestOpenAt(long now)
-    {
-        long time = _trace.Clock.ToUnixTicks(now);
-        long earliestStart = time;
-        foreach (FinishedSpan span in _spans.All)
-        {
-            // An async root that is left open ends at its trace's last call, not when the trace does.
-            bool isAsyncRoot = span == _spans.Root && _editor.AsyncSince != 0;
-            if (span.IsOpen && !isAsyncRoot)
-                earliestStart = Math.Min(earliestStart, span.StartTime);
-        }
-
-        // A span that was given an earlier start may be given an earlier end too.
-        long traceStart = _trace.Clock.ToUnixTicks(_trace.StartedAt);
-        return TimeSpan.FromTicks(time - Math.Max(earliestStart, traceStart));
     }
 
     private void ApplyCalls(Inbox inbox)
@@ -234,7 +209,7 @@ internal sealed class TraceBuilder(Recorder recorder, ITraceOutlet outlet)
 
     private void End(long time, bool hasTimedOut)
     {
-        if (_editor.AsyncSince != 0)
+        if (IsAsync)
             EndAsyncRoot(_spans.Root, hasTimedOut);
         EndOpenSpans(time, hasTimedOut, sparesIndependent: false);
         if (_rootPlace != RootPlace.Reported)

@@ -19,24 +19,30 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunn
     /// <summary>Whether tail sampling may yet keep the trace.</summary>
     public bool IsUndecided(RecordedTrace trace) => trace.Verdict.IsPassedOver && recorder.Sampler.Tail is not null;
 
-    /// <summary>How often to call <see cref="JudgeEarly"/>, in timestamp units; null if there is no need.</summary>
-    public long? EarlyJudgingInterval(RecordedTrace trace) => sharing is not null && IsUndecided(trace) ? sharing.JudgingInterval : null;
-
-    /// <summary>Keeps a live trace that has failed or is slow already, while the other instances still hold their parts of it.</summary>
-    public void JudgeEarly(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held, TimeSpan longestOpen)
-    {
-        if (!TryKeepSoFar(trace, held, longestOpen))
-            return;
-        FilterSoFar(trace, held);
-        if (!trace.Whole.IsFiltered)
-            sharing?.Keep(trace.TraceId);
-    }
-
     /// <summary>Applies what the spans have shown already, so that those which are reported apart from them share their fate.</summary>
     public void JudgeSoFar(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held)
     {
         TryKeepSoFar(trace, held, longestOpen: TimeSpan.Zero);
         FilterSoFar(trace, held);
+    }
+
+    /// <summary>True if a tail rule keeps a passed-over trace for what it has shown so far.</summary>
+    public bool TryKeepSoFar(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held, TimeSpan longestOpen)
+    {
+        if (!trace.Verdict.IsPassedOver || trace.Whole.Verdict.IsByHand || recorder.Sampler.Tail is not { } tail)
+            return false;
+        if (!tail.KeepsAny(held) && !tail.KeepsSpanThatLasts(longestOpen))
+            return false;
+        trace.Verdict = trace.Whole.Verdict = Verdict.KeptByTail;
+        return true;
+    }
+
+    public void FilterSoFar(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held)
+    {
+        if (rules?.HasFilter != true || trace.Whole.IsFiltered)
+            return;
+        FinishedSpan[] copies = [.. held.ToArray().Select(span => span.CopyAt(span.EndTime))];
+        trace.Whole.IsFiltered |= Clean(copies) == false;
     }
 
     /// <summary>Redacts copies of a live trace's spans. False if a rule would drop the trace.</summary>
@@ -76,24 +82,6 @@ internal sealed class TraceGate(Recorder recorder, Redactor? rules, CallbackRunn
             examine?.Invoke(trace);
         }
         return trace.Verdict.Sampled ? null : DropReason.NotSampled;
-    }
-
-    private bool TryKeepSoFar(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held, TimeSpan longestOpen)
-    {
-        if (!trace.Verdict.IsPassedOver || trace.Whole.Verdict.IsByHand || recorder.Sampler.Tail is not { } tail)
-            return false;
-        if (!tail.KeepsAny(held) && !tail.KeepsSpanThatLasts(longestOpen))
-            return false;
-        trace.Verdict = trace.Whole.Verdict = Verdict.KeptByTail;
-        return true;
-    }
-
-    private void FilterSoFar(RecordedTrace trace, ReadOnlySpan<FinishedSpan> held)
-    {
-        if (rules?.HasFilter != true || trace.Whole.IsFiltered)
-            return;
-        FinishedSpan[] copies = [.. held.ToArray().Select(span => span.CopyAt(span.EndTime))];
-        trace.Whole.IsFiltered |= Clean(copies) == false;
     }
 
     private bool? TailKeeps(FinishedTrace trace) => recorder.Sampler.Tail switch
