@@ -61,22 +61,22 @@ public sealed class DatadogPeerTests
 
     private static Process StartPeer(Uri agent) =>
         Process.Start(new ProcessStartInfo("node", [Path.Join(AppContext.BaseDirectory, "Reporters/Datadog/peer.cjs")])
-    {
-        RedirectStandardOutput = true,
-        Environment =
         {
-            ["NODE_PATH"] = s_modules,
-            ["DD_TRACE_AGENT_URL"] = $"{agent}",
-            ["DD_DOGSTATSD_PORT"] = $"{agent.Port}",
-            ["DD_INSTRUMENTATION_TELEMETRY_ENABLED"] = "false",
-            ["DD_REMOTE_CONFIGURATION_ENABLED"] = "false",
-            ["DD_CRASHTRACKING_ENABLED"] = "false",
-            ["DD_TRACE_STARTUP_LOGS"] = "false",
-            ["DD_SERVICE"] = "shop",
-            ["DD_ENV"] = "prod",
-            ["DD_VERSION"] = "1.2",
-        },
-    });
+            RedirectStandardOutput = true,
+            Environment =
+            {
+                ["NODE_PATH"] = s_modules,
+                ["DD_TRACE_AGENT_URL"] = $"{agent}",
+                ["DD_DOGSTATSD_PORT"] = $"{agent.Port}",
+                ["DD_INSTRUMENTATION_TELEMETRY_ENABLED"] = "false",
+                ["DD_REMOTE_CONFIGURATION_ENABLED"] = "false",
+                ["DD_CRASHTRACKING_ENABLED"] = "false",
+                ["DD_TRACE_STARTUP_LOGS"] = "false",
+                ["DD_SERVICE"] = "shop",
+                ["DD_ENV"] = "prod",
+                ["DD_VERSION"] = "1.2",
+            },
+        });
 
     private sealed class PeerFactAttribute : FactAttribute
     {
