@@ -11,6 +11,8 @@ namespace Tapping;
 internal readonly record struct PartHeader(TraceId Id, long HeldAt, long Previous, int Offset, int Spans)
 {
     public const int Bytes = 40;
+
+    public bool IsTaken => Spans == 0;
 }
 
 /// <summary>
@@ -33,6 +35,9 @@ internal sealed class HeldBlock(byte[] data)
 
     public int Count { get; private set; }
 
+    /// <summary>How many of its parts are in the index.</summary>
+    public int Indexed { get; set; }
+
     /// <summary>Where the next part's bytes begin.</summary>
     public int End { get; private set; }
 
@@ -49,6 +54,8 @@ internal sealed class HeldBlock(byte[] data)
         Count++;
         End = end;
     }
+
+    public void SetPrevious(int part, long place) => MemoryMarshal.Write(BytesOfHeader(part), HeaderOf(part) with { Previous = place });
 
     public void MarkTaken(int part) => MemoryMarshal.Write(BytesOfHeader(part), HeaderOf(part) with { Spans = 0 });
 

@@ -2,14 +2,14 @@ using System.Numerics;
 
 namespace Tapping;
 
-/// <summary>Given each part that is let go. It may read the part from the block until it returns.</summary>
-internal delegate void PartDropped(in PartHeader header, HeldBlock block);
+/// <summary>Given the parts that are let go, by their numbers in a block. It may read them until it returns. Some may have been taken.</summary>
+internal delegate void PartsDropped(HeldBlock block, int from, int until);
 
 /// <summary>
 /// The parts that sampling passed over, oldest first, within a bound in bytes. A part's place is its block's number and its own in one long.
 /// Only the engine's thread uses it, except to read <see cref="Bytes"/>.
 /// </summary>
-internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDropped)
+internal sealed class HeldParts(long mostBytes, IFinder finder, PartsDropped onDropped)
 {
     private const int UsualPartBytes = 512;
 
@@ -42,13 +42,9 @@ internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDr
             return false;
         HeldBlock block = BlockWithRoom((int)mostNeeded);
         long bytesBefore = block.Bytes;
-        ref long newest = ref BucketOf(trace.TraceId);
-        var header = new PartHeader(trace.TraceId, now, newest, block.End, trace.SpanArray.Length);
-        newest = PlaceOf(_blocks.Count - 1, block.Count);
-
         var writer = new PartWriter(block, _texts);
         writer.Write(trace);
-        block.Add(header, writer.Offset);
+        block.Add(new PartHeader(trace.TraceId, now, Previous: 0, block.End, trace.SpanArray.Length), writer.Offset);
         _bytesInUse += block.Bytes - bytesBefore;
 
         // Room is left for the spare, so that freeing one block is always enough for the next.
@@ -63,6 +59,7 @@ internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDr
         var parts = new Stack<FinishedTrace>();
         if (_blocks.Count == 0)
             return parts;
+        IndexLastBlock();
         long oldestPlace = PlaceOf(0, _blocks[0].First);
         long place = BucketOf(id);
         while (place >= oldestPlace)
@@ -70,7 +67,7 @@ internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDr
             HeldBlock block = _blocks[(int)((place >> 32) - _firstBlockNumber)];
             int part = (int)place;
             PartHeader header = block.HeaderOf(part);
-            if (header.Id == id && header.Spans > 0)
+            if (header.Id == id && !header.IsTaken)
             {
                 parts.Push(PartReader.Read(block, header, finder));
                 block.MarkTaken(part);
@@ -90,21 +87,37 @@ internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDr
 
     private long PlaceOf(int blockIndex, int part) => ((_firstBlockNumber + blockIndex) << 32) | (uint)part;
 
-    private ref long BucketOf(TraceId id)
+    private ref long BucketOf(TraceId id) => ref _index![id.GetHashCode() & (_buckets - 1)];
+
+    // Many parts at once, so that the processor waits for their cache misses together.
+    private void IndexLastBlock()
     {
-        if (_index is null)
+        HeldBlock block = _blocks[^1];
+        for (int part = block.Indexed; part < block.Count; part++)
         {
-            _index = new long[_buckets];
-            _bytesInUse += _buckets * sizeof(long);
+            ref long newest = ref BucketOf(block.HeaderOf(part).Id);
+            block.SetPrevious(part, newest);
+            newest = PlaceOf(_blocks.Count - 1, part);
         }
 
-        return ref _index[id.GetHashCode() & (_buckets - 1)];
+        block.Indexed = block.Count;
+    }
+
+    private void MakeIndex()
+    {
+        _index = new long[_buckets];
+        _bytesInUse += _buckets * sizeof(long);
     }
 
     private HeldBlock BlockWithRoom(int bytes)
     {
         if (_blocks is [.., var last] && last.Room >= bytes)
             return last;
+        if (_blocks.Count == 0)
+            MakeIndex();
+        else
+            IndexLastBlock();
+
         byte[] data;
         if (bytes <= _blockBytes && _spare is not null)
             (data, _spare) = (_spare, null);
@@ -119,17 +132,12 @@ internal sealed class HeldParts(long mostBytes, IFinder finder, PartDropped onDr
     private void DropFromFirstBlock(long upToTimestamp)
     {
         HeldBlock block = _blocks[0];
-        while (block.First < block.Count)
-        {
-            PartHeader header = block.HeaderOf(block.First);
-            if (header.HeldAt > upToTimestamp)
-                return;
+        int from = block.First;
+        while (block.First < block.Count && block.HeaderOf(block.First).HeldAt <= upToTimestamp)
             block.First++;
-            if (header.Spans > 0)
-                onDropped(header, block);
-        }
-
-        RemoveFirstBlock();
+        onDropped(block, from, until: block.First);
+        if (block.First == block.Count)
+            RemoveFirstBlock();
     }
 
     private void RemoveFirstBlock()

@@ -198,12 +198,22 @@ internal sealed class TraceSharing : IDisposable
         _kept.ForgetUpTo(_roundBegan - _hold);
     }
 
-    private void PassOver(in PartHeader header, HeldBlock block)
+    private void PassOver(HeldBlock block, int from, int until)
     {
-        _dropped.Add(header.Id);
-        if (_outlet.WantsPassedOver)
-            _outlet.ReportHeld(PartReader.Read(block, header, _recorder.Finder));
-        else
-            _outlet.CountPassedOver(header.Spans);
+        int unwantedSpans = 0;
+        for (int part = from; part < until; part++)
+        {
+            PartHeader header = block.HeaderOf(part);
+            if (header.IsTaken)
+                continue;
+            _dropped.Add(header.Id);
+            if (_outlet.WantsPassedOver)
+                _outlet.ReportHeld(PartReader.Read(block, header, _recorder.Finder));
+            else
+                unwantedSpans += header.Spans;
+        }
+
+        if (unwantedSpans > 0)
+            _outlet.CountPassedOver(unwantedSpans);
     }
 }
