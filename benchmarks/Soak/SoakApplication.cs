@@ -78,6 +78,9 @@ internal sealed class SoakApplication : IDisposable
 
     public (long Spans, long Entries, long Exceptions) Counts => (_spans, _entries, _exceptions);
 
+    /// <summary>The host takes Ctrl+C and SIGTERM for itself, so they do not end the process.</summary>
+    public CancellationToken Stopping => _web.Lifetime.ApplicationStopping;
+
     public bool IsIdle => _requests.CurrentCount == MostRequests && Tracer.Stats.LiveTraces == 0;
 
     /// <summary>An async trace, an abandoned one, a shared one, and a request unless too many are waiting.</summary>

@@ -34,6 +34,7 @@ internal static class SoakRun
         {
             foreach (Mood mood in Enum.GetValues<Mood>())
             {
+                app.Stopping.ThrowIfCancellationRequested();
                 receiver.Ask($"{mood}");
                 if (starves)
                     BlockThePool();
