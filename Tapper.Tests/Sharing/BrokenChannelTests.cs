@@ -24,6 +24,21 @@ public sealed class BrokenChannelTests : SharingRig
     }
 
     [Fact]
+    public async Task Ids_that_wait_leave_together()
+    {
+        Channel.IsConnected = false;
+        Rig rig = await NewAsync();
+        rig.Finish(25, "fails", Annotate.Error());
+        await rig.Tracer.FlushAsync();
+
+        Channel.IsConnected = true;
+
+        await Wait.Until(() => rig.Stats.Sharing.IdsSent == 25);
+        // The first message may have been made before the last ids came, so there are one or two.
+        Assert.InRange(Channel.Published.Max(message => KeepMessage.Read(message).Length), 13, 25);
+    }
+
+    [Fact]
     public async Task An_instance_that_only_listens_warns_of_an_outage_too()
     {
         Rig rig = await NewAsync();
