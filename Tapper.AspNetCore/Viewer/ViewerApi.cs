@@ -118,6 +118,8 @@ internal sealed class ViewerApi(ViewerFeed feed)
 
     private static object Describe(LaidOutSpan row, long origin, IEnumerable<LogLine> logs)
     {
+        double SinceOrigin(long time) => UnixTicks.ToMilliseconds(time - origin);
+
         FinishedSpan span = row.Span;
         return new
         {
@@ -130,19 +132,19 @@ internal sealed class ViewerApi(ViewerFeed feed)
             Ending = span.IsOpen ? "open" : ValueText.NameOf(span.Ending),
             Error = span.Status == SpanStatus.Error,
             Remote = span.Remote?.ToString(),
-            Start = UnixTicks.ToMilliseconds(span.StartTime - origin),
+            Start = SinceOrigin(span.StartTime),
             Duration = span.Duration.TotalMilliseconds,
             Self = UnixTicks.ToMilliseconds(row.SelfTime),
-            Critical = row.Critical.Select(stretch => new[] { UnixTicks.ToMilliseconds(stretch.From - origin), UnixTicks.ToMilliseconds(stretch.To - origin) }),
+            Critical = row.Critical.Select(stretch => new[] { SinceOrigin(stretch.From), SinceOrigin(stretch.To) }),
             Tags = Pairs(span.Tags),
-            Events = span.Events.Select(e => new { e.Value, At = UnixTicks.ToMilliseconds(e.Time - origin), Attributes = Pairs(e.Attributes) }),
+            Events = span.Events.Select(e => new { e.Value, At = SinceOrigin(e.Time), Attributes = Pairs(e.Attributes) }),
             Links = span.Links.Select(link => new
             {
                 Trace = link.Context.TraceId.ToString(),
                 Span = link.Context.SpanId.ToString(),
                 Attributes = Pairs(link.Attributes),
             }),
-            Logs = logs.Select(line => new { At = UnixTicks.ToMilliseconds(line.Time - origin), line.Level, line.Message, line.Details }),
+            Logs = logs.Select(line => new { At = SinceOrigin(line.Time), line.Level, line.Message, line.Details }),
         };
     }
 

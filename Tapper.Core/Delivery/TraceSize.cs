@@ -11,12 +11,8 @@ internal static class TraceSize
     private const int StringBytes = 24;
 
     /// <summary>With what came from the caller, which the trace keeps alive although little of it is reported.</summary>
-    public static long Estimate(FinishedTrace trace)
-    {
-        Inheritance? inherited = trace.Source.Inherited;
-        long fromCaller = inherited is null ? 0 : Estimate(inherited.Baggage.Header) + Estimate(inherited.Vendor);
-        return TraceBytes + fromCaller + Estimate(trace.Source.RequestId) + Estimate(trace.SpanArray);
-    }
+    public static long Estimate(FinishedTrace trace) =>
+        TraceBytes + Estimate(trace.Source.Inherited) + Estimate(trace.Source.RequestId) + Estimate(trace.SpanArray);
 
     public static long Estimate(FinishedSpan[] spans)
     {
@@ -40,9 +36,11 @@ internal static class TraceSize
         ServiceEndpoint endpoint => Estimate(endpoint),
         SpanConventions conventions => Estimate(conventions),
         SpanDetails details => Estimate(details),
-        Inheritance inherited => DetailBytes + Estimate(inherited.Baggage.Header) + Estimate(inherited.Vendor),
+        Inheritance inherited => DetailBytes + Estimate(inherited),
         _ => DetailBytes,
     };
+
+    private static long Estimate(Inheritance? inherited) => inherited is null ? 0 : Estimate(inherited.Baggage.Header) + Estimate(inherited.Vendor);
 
     private static long Estimate(SpanConventions? conventions) => conventions is null ? 0 : DetailBytes + conventions.Attributes.Sum(tag => Estimate(tag));
 

@@ -19,7 +19,7 @@ internal sealed class FindingList(FinishedTrace trace, FindingOptions options)
     /// <summary>Such as "212 ms" or "1.5 s".</summary>
     public static string Show(long ticks)
     {
-        double milliseconds = (double)ticks / TimeSpan.TicksPerMillisecond;
+        double milliseconds = UnixTicks.ToMilliseconds(ticks);
         return milliseconds switch
         {
             < 10 => string.Create(CultureInfo.InvariantCulture, $"{milliseconds:0.#} ms"),

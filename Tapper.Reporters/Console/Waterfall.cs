@@ -51,7 +51,7 @@ internal sealed class Waterfall(IReadOnlyList<FinishedSpan> spans, bool color, i
     private static string Duration(long ticks) => ticks switch
     {
         < TimeSpan.TicksPerMillisecond => FormattableString.Invariant($"{ticks / UnixTicks.PerMicrosecond} us"),
-        < TimeSpan.TicksPerSecond => FormattableString.Invariant($"{(double)ticks / TimeSpan.TicksPerMillisecond:0.0} ms"),
+        < TimeSpan.TicksPerSecond => FormattableString.Invariant($"{UnixTicks.ToMilliseconds(ticks):0.0} ms"),
         _ => FormattableString.Invariant($"{(double)ticks / TimeSpan.TicksPerSecond:0.00} s"),
     };
 

@@ -7,6 +7,8 @@ internal abstract class Contender(string marker) : IDisposable
     public const string StandardMarker = "customer.tier";
     public const int SpansPerTrace = 4;
 
+    private const int TracesBetweenFlushes = 5_000;
+
     public DiscardingHandler Receiver { get; } = new(System.Text.Encoding.UTF8.GetBytes(marker));
 
     public double BytesPerSpan => (double)Receiver.Bytes / Receiver.Spans;
@@ -19,6 +21,16 @@ internal abstract class Contender(string marker) : IDisposable
     public abstract void Trace(int number);
 
     public abstract void Flush();
+
+    public void TraceAtFullLoad(int traces)
+    {
+        for (int i = 1; i <= traces; i++)
+        {
+            Trace(i);
+            if (i % TracesBetweenFlushes == 0)
+                Flush();
+        }
+    }
 
     /// <summary>Runs work, and fails unless the receiver then has every span of that many traces.</summary>
     public void Deliver(int traces, Action work) => DeliverSpans((long)traces * SpansPerTrace, work);

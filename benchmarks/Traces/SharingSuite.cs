@@ -27,15 +27,7 @@ internal static class SharingSuite
         sampling.Share.Channel = channel;
     });
 
-    private static void Hold(TapperContender contender, int traces) => contender.Deliver(0, () =>
-    {
-        for (int i = 1; i <= traces; i++)
-        {
-            contender.Trace(i);
-            if (i % 5_000 == 0)
-                contender.Flush();
-        }
-    });
+    private static void Hold(TapperContender contender, int traces) => contender.Deliver(0, () => contender.TraceAtFullLoad(traces));
 
     private static double HeldBytes()
     {

@@ -6,8 +6,6 @@ namespace Tapping;
 internal static class TraceSuite
 {
     private const int PacedRate = 5_000;
-    private const int TracesBetweenFlushes = 5_000;
-
     public static void RunSampled()
     {
         using var ours = new TapperContender(new ZipkinOptions());
@@ -50,18 +48,8 @@ internal static class TraceSuite
         Console.WriteLine(Cost.Compare(40, () => FullLoad(ours))[0]);
     }
 
-    public static Cost FullLoad(Contender contender, int traces = 100_000)
-    {
-        return Cost.Measure(traces, () => contender.Deliver(traces, () =>
-        {
-            for (int i = 1; i <= traces; i++)
-            {
-                contender.Trace(i);
-                if (i % TracesBetweenFlushes == 0)
-                    contender.Flush();
-            }
-        }));
-    }
+    public static Cost FullLoad(Contender contender, int traces = 100_000) =>
+        Cost.Measure(traces, () => contender.Deliver(traces, () => contender.TraceAtFullLoad(traces)));
 
     private static Cost Unsampled(Contender contender)
     {

@@ -51,7 +51,7 @@ internal sealed class MessageSpans(Type actor, string path, Func<Tracer?> tracer
             return SpanCalls.StartSpan(parent, default, opening, SpanKind.Consumer, [_pathTag, Annotate.Tag(TagKeys.MailboxWait, 0.0)], null);
         long now = trace.Recorder.Time.GetTimestamp();
         long startTicks = trace.Clock.ToUnixTicks(now);
-        double waited = (double)(startTicks - trace.Clock.ToUnixTicks(origin.SentAt)) / TimeSpan.TicksPerMillisecond;
+        double waited = UnixTicks.ToMilliseconds(startTicks - trace.Clock.ToUnixTicks(origin.SentAt));
         LastStart = DateTime.UnixEpoch.AddTicks(startTicks);
         Delta wait = Annotate.Tag(TagKeys.MailboxWait, waited);
         return trace.StartSpan(now, parent, trace.Recorder.Ids.NewSpanId(), opening, SpanKind.Consumer, null, [_pathTag, wait]);
